@@ -1,0 +1,85 @@
+"""The ``sylvref`` command: finds the subcommand, runs it, and turns errors into exit codes."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import EntryPoint, entry_points, version
+from typing import NoReturn
+
+from numpy.linalg import LinAlgError
+
+from sylvref._errors import InconsistentEquationError, MemoryLimitError, SingularEquationError
+
+BAD_INPUT, SINGULAR, TOO_LARGE, NUMERICAL_FAILURE = 2, 3, 4, 5
+INTERRUPTED, BROKEN_PIPE = 130, 141
+
+_GROUP = "sylvref.commands"
+_BUILT_IN = [
+    EntryPoint(name, f"sylvref._cli.{name}:register", _GROUP) for name in ("solve", "check")
+]
+# Kept here so that --help need not import any command.
+_SUMMARIES = {
+    "solve": "solve an equation whose matrices are in files",
+    "check": "say whether an equation has a solution, and whether only one",
+    "validate": "put the papers' claims, or your own solver, on trial",
+    "bench": "measure time, memory and flops",
+    "report": "build a static site from a folder of results",
+}
+# The first match counts: a LinAlgError is also a ValueError.
+_EXIT_CODES: dict[type[Exception], int] = {
+    SingularEquationError: SINGULAR,
+    InconsistentEquationError: SINGULAR,
+    MemoryLimitError: TOO_LARGE,
+    MemoryError: TOO_LARGE,
+    LinAlgError: NUMERICAL_FAILURE,
+    OverflowError: NUMERICAL_FAILURE,
+    ValueError: BAD_INPUT,
+    OSError: BAD_INPUT,
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    try:
+        args = _parse(sys.argv[1:] if argv is None else list(argv))
+        code: int = args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("sylvref: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again on exit, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except tuple(_EXIT_CODES) as error:
+        print(f"sylvref: error: {_one_line(error)}", file=sys.stderr)
+        return next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
+    return code
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    commands = {point.name: point for point in [*_BUILT_IN, *entry_points(group=_GROUP)]}
+    if argv and argv[0] in commands:
+        parser = _Parser(prog=f"sylvref {argv[0]}", description=_SUMMARIES.get(argv[0]))
+        commands[argv[0]].load()(parser)
+        return parser.parse_intermixed_args(argv[1:])
+    parser = _Parser(prog="sylvref", description="Solve and study Sylvester-type matrix equations.")
+    parser.add_argument("--version", action="version", version=f"sylvref {version('sylvref')}")
+    listing = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in commands:
+        listing.add_parser(name, help=_SUMMARIES.get(name, ""))
+    parser.parse_args(argv)
+    parser.error("the command must come first")
+
+
+def _one_line(error: Exception) -> str:
+    message = str(error) or type(error).__name__
+    if isinstance(error, OSError) and error.filename:
+        message = f"{error.filename}: {error.strerror}"
+    return " ".join("; ".join([message, *getattr(error, "__notes__", [])]).splitlines())

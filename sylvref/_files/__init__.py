@@ -1,0 +1,1 @@
+"""Matrices read from, and written to, the files that users have."""
