@@ -1,0 +1,1 @@
+"""The static report, built from result files alone."""

@@ -1,0 +1,85 @@
+"""Solvers and solvability criteria for Sylvester-type matrix equations.
+
+>>> import sylvref as sr
+>>> sr.StarSylvester([[3]], [[1]], star="T").solve([[2]])
+array([[0.5]])
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
+from . import limits
+from ._base import Equation, Factorization
+from ._equations import (
+    CoupledSylvester,
+    GeneralizedStarSylvester,
+    GeneralizedSylvester,
+    GeneralizedSylvesterLike,
+    StarSylvester,
+    Sylvester,
+    SylvesterLike,
+)
+from ._errors import (
+    IllConditionedWarning,
+    InconsistentEquationError,
+    MemoryLimitError,
+    SingularEquationError,
+    SolutionOverflowError,
+)
+from ._gaussian import GaussianRational
+from ._involution import Involution
+
+if TYPE_CHECKING:
+    from . import closed_forms, criteria, families, oracle, polynomial, riccati
+    from ._solvability import SolutionSet, Solvability
+    from .polynomial import PolynomialSylvester
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CoupledSylvester",
+    "Equation",
+    "Factorization",
+    "GaussianRational",
+    "GeneralizedStarSylvester",
+    "GeneralizedSylvester",
+    "GeneralizedSylvesterLike",
+    "IllConditionedWarning",
+    "InconsistentEquationError",
+    "Involution",
+    "MemoryLimitError",
+    "PolynomialSylvester",
+    "SingularEquationError",
+    "SolutionOverflowError",
+    "SolutionSet",
+    "Solvability",
+    "StarSylvester",
+    "Sylvester",
+    "SylvesterLike",
+    "closed_forms",
+    "criteria",
+    "families",
+    "limits",
+    "oracle",
+    "polynomial",
+    "riccati",
+]
+
+_LAZY_CLASSES = {
+    "PolynomialSylvester": "polynomial",
+    "SolutionSet": "_solvability",
+    "Solvability": "_solvability",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Load what needs exact or high-precision arithmetic on first use, to keep the import quick."""
+    if name in _LAZY_CLASSES:
+        return getattr(_import_module(f".{_LAZY_CLASSES[name]}", __name__), name)
+    if name in __all__:
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,52 @@
+"""The vectorized system: O(n⁶) time and O(n⁴) memory, for any kind and shape."""
+
+import numpy as np
+
+from .._arrays import Array, Shape
+from .._structure import Blocks
+from .operator import Operator
+
+
+def flatten(blocks: Blocks, split: bool) -> Array:
+    """Stack the columns of all blocks; with `split`, the real parts above the imaginary ones."""
+    vector = np.concatenate([M.ravel(order="F") for M in blocks])
+    return np.concatenate([vector.real, vector.imag]) if split else vector
+
+
+def unflatten(vector: Array, shapes: tuple[Shape, ...], split: bool) -> Blocks:
+    """Undo `flatten`."""
+    if split:
+        real, imag = np.split(vector, 2)
+        vector = real + 1j * imag
+    parts = np.split(vector, _offsets(shapes)[1:-1])
+    return tuple(part.reshape(shape, order="F") for part, shape in zip(parts, shapes, strict=True))
+
+
+def vectorize(operator: Operator) -> Array:
+    """The matrix that acts on `flatten(X, operator.conjugates)`: real if that splits."""
+    rows, columns = _offsets(operator.rhs_shapes), _offsets(operator.unknown_shapes)
+    split = operator.conjugates
+    copies, dtype = (2, np.finfo(operator.dtype).dtype) if split else (1, operator.dtype)
+    matrix = np.zeros((rows[-1], copies, columns[-1], copies), dtype, order="F")
+    for output, unknown, left, right, transpose, conjugate in operator.terms:
+        p, q = operator.rhs_shapes[output]
+        left = np.eye(p, dtype=dtype) if left is None else left
+        right = np.eye(q, dtype=dtype) if right is None else right
+        # The transpose of (Rᵀ ⊗ L), or of (Rᵀ ⊗ L)Π, so that it lies in column order.
+        layout = "ia,bj->abji" if transpose else "ia,bj->baji"
+        size = columns[unknown + 1] - columns[unknown]
+        K = np.einsum(layout, left, right, order="C").reshape(size, p * q).T
+        block = matrix[rows[output] : rows[output + 1], :, columns[unknown] : columns[unknown + 1]]
+        if split:
+            sign = -1 if conjugate else 1
+            block[:, 0, :, 0] += K.real
+            block[:, 1, :, 0] += K.imag
+            block[:, 0, :, 1] -= sign * K.imag
+            block[:, 1, :, 1] += sign * K.real
+        else:
+            block[:, 0, :, 0] += K
+    return matrix.reshape((copies * rows[-1], copies * columns[-1]), order="F")
+
+
+def _offsets(shapes: tuple[Shape, ...]) -> list[int]:
+    return [sum(m * n for m, n in shapes[:k]) for k in range(len(shapes) + 1)]
