@@ -1,0 +1,1 @@
+"""The claims that are judged in exact arithmetic. The runner imports every module here."""
