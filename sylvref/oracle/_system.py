@@ -1,0 +1,135 @@
+"""An equation as a real linear system over the rationals. Shares no code with the solvers.
+
+A complex matrix is held as the real one [[Re, -Im], [Im, Re]], so that FLINT's rational matrices
+do all the arithmetic. Vectors are object arrays of FLINT rationals.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from .._arrays import Array, Shape, float_type
+from .._structure import Structure, Term
+
+
+def rationals(array: Array) -> Array:
+    """The entries of a real array, each exactly."""
+    entries = [fmpq(*x.as_integer_ratio()) for x in array.ravel().tolist()]
+    return np.array(entries, dtype=object).reshape(array.shape)
+
+
+def exponent(vector: Array) -> int:
+    """The base-2 logarithm of the largest modulus, to within 1."""
+    largest = max(map(abs, vector.flat), default=fmpq(0))
+    return largest.p.bit_length() - largest.q.bit_length()
+
+
+def is_complex(arrays: Sequence[Array]) -> bool:
+    return float_type(arrays).kind == "c"
+
+
+def embed(M: Array, as_complex: bool) -> fmpq_mat:
+    """A checked matrix, exactly."""
+    return _embed(parts(M, as_complex))
+
+
+def parts(M: Array, as_complex: bool) -> Array:
+    """The real part of M, and its imaginary part `as_complex`, along a new first axis."""
+    if M.dtype == object:
+        both = [np.frompyfunc(getattr, 2, 1)(M, name) for name in ("real", "imag")]
+    else:
+        both = [M.real, M.imag]
+    return rationals(np.array(both[: 1 + as_complex]))
+
+
+def _embed(both: Array) -> fmpq_mat:
+    M = both[0] if len(both) == 1 else np.block([[both[0], -both[1]], [both[1], both[0]]])
+    return fmpq_mat(M.shape[0], M.shape[1], M.ravel().tolist())
+
+
+def _data(structure: Structure) -> list[Array]:
+    T = structure.f.similarity
+    return [*structure.coefficients.values(), *([] if T is None else [T])]
+
+
+class System:
+    """The left-hand side, acting on the entries of the unknowns, real parts before imaginary."""
+
+    def __init__(self, structure: Structure, rhs: Sequence[Array] = ()) -> None:
+        self.structure = structure
+        self.has_complex_data = is_complex([*_data(structure), *rhs])
+        self.is_complex = self.has_complex_data or structure.f.conjugate
+        self.rows, self.columns = (
+            sum(self._sizes(shapes)) for shapes in (structure.rhs_shapes, structure.unknown_shapes)
+        )
+        self._sides = [self._absorb(term) for term in structure.terms]
+
+    def vector(self, blocks: Sequence[Array]) -> Array:
+        """Checked matrices as one exact vector."""
+        return np.concatenate([parts(M, self.is_complex).ravel() for M in blocks])
+
+    def split(self, vector: Array, shapes: Sequence[Shape]) -> list[Array]:
+        """For each matrix in the vector, its one or two parts along the first axis."""
+        pieces = np.split(vector, np.cumsum(self._sizes(shapes))[:-1])
+        return [
+            piece.reshape(1 + self.is_complex, *shape)
+            for piece, shape in zip(pieces, shapes, strict=True)
+        ]
+
+    def apply(self, x: Array) -> Array:
+        copies = 1 + self.is_complex
+        unknowns = [_embed(both) for both in self.split(x, self.structure.unknown_shapes)]
+        images = [fmpq_mat(copies * p, q) for p, q in self.structure.rhs_shapes]
+        for term, (left, right) in zip(self.structure.terms, self._sides, strict=True):
+            X = unknowns[term.unknown]
+            images[term.output] += left * ((X.transpose() if term.f.transpose else X) * right)
+        return np.array([entry for image in images for entry in image.entries()], dtype=object)
+
+    def matrix(self) -> fmpq_mat:
+        """The dense matrix of `apply`."""
+        entries: list[Any] = []
+        for k in range(self.columns):
+            unit = np.zeros(self.columns, dtype=object)
+            unit[k] = 1
+            entries.extend(self.apply(unit))
+        return fmpq_mat(self.columns, self.rows, entries).transpose()
+
+    def term_exponents(self) -> list[tuple[int, int]]:
+        """For each term, the `exponent` of its left and of its right coefficient."""
+        return [
+            (exponent(np.array(left.entries())), exponent(np.array(right.entries())))
+            for left, right in self._sides
+        ]
+
+    def entry_bits(self) -> int:
+        """About how many bits an entry of the dense matrix has, once denominators are cleared."""
+        heights = [
+            max((x.bit_length() for x in [*numerators.entries(), denominator]), default=0)
+            for sides in self._sides
+            for numerators, denominator in (M.numer_denom() for M in sides)
+        ]
+        return sum(heights) // len(self.structure.rhs_shapes)
+
+    def _sizes(self, shapes: Sequence[Shape]) -> list[int]:
+        return [(1 + self.is_complex) * m * n for m, n in shapes]
+
+    def _absorb(self, term: Term) -> tuple[fmpq_mat, fmpq_mat]:
+        """Matrices with left X right, or left X^T right, the term's first block column."""
+        p, q = self.structure.rhs_shapes[term.output]
+        coefficients = self.structure.coefficients
+        left = embed(coefficients[term.left] if term.left else np.eye(p), self.is_complex)
+        both = parts(coefficients[term.right] if term.right else np.eye(q), self.is_complex)
+        right = fmpq_mat(both.shape[0] * both.shape[1], q, both.ravel().tolist())
+        if term.f.similarity is not None:
+            T = embed(term.f.similarity, self.is_complex)
+            left, right = left * T, T.solve(right)
+        # Transposing an embedded matrix conjugates it too; flipping signs conjugates it alone.
+        if self.is_complex and term.f.transpose != term.f.conjugate:
+            left, right = left * _flip(left.ncols() // 2), _flip(right.nrows() // 2) * right
+        return left, right
+
+
+def _flip(k: int) -> fmpq_mat:
+    return fmpq_mat(2 * k, 2 * k, np.diag(np.repeat([1, -1], k)).ravel().tolist())
