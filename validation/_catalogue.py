@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 from ._claim import CLAIMS, Claim, Family
 
@@ -17,10 +18,8 @@ _PAPERS = ("dd11", "dipr16", "kochar20", "chiang", "wimmer08")
 @cache
 def declared() -> dict[str, Claim]:
     """Every claim and study, by id. Importing a module is what declares its claims."""
-    for name in ("claims", "accuracy"):
-        package = import_module(f"{__package__}.{name}")
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            import_module(module.name)
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        import_module(module.name)
     return CLAIMS
 
 

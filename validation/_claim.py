@@ -29,7 +29,7 @@ PROFILES = ("quick", "default", "long")
 _Function = TypeVar("_Function", bound=Predict)
 
 
-class Inapplicable(Exception):
+class Inapplicable(Exception):  # noqa: N818  (it is not an error)
     """Raised for a case outside the claim's hypotheses, which is then counted as skipped."""
 
 

@@ -119,5 +119,5 @@ def _rank_of_span(rows: Matrix, over_reals: bool, modulus: int) -> int:
 
 
 def _integer_rank(M: Matrix, modulus: int) -> int:
-    entries = (*M.shape, M.ravel().tolist())
-    return int((nmod_mat(*entries, modulus) if modulus else fmpz_mat(*entries)).rank())
+    integers = fmpz_mat(M.shape[0], M.shape[1], M.ravel().tolist())
+    return int((nmod_mat(integers, modulus) if modulus else integers).rank())
