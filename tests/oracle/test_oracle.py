@@ -63,7 +63,8 @@ def test_refinement_agrees_with_exact_elimination(name, request):
     exact = sr.oracle.solve(problem.equation, problem.rhs, 120)
     request.getfixturevalue("no_elimination")
     refined = sr.oracle.solve(problem.equation, problem.rhs, 100)
-    assert mpmath.mnorm(refined - exact, 1) < mpmath.mpf("1e-100") * mpmath.mnorm(exact, 1)
+    with mpmath.workdps(130):
+        assert mpmath.mnorm(refined - exact, 1) < 1e-100 * mpmath.mnorm(exact, 1)
 
 
 def test_a_large_planted_solution_is_recovered():
