@@ -1,15 +1,17 @@
 """The ``sylvref`` command: finds the subcommand, runs it, and turns errors into exit codes."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import EntryPoint, entry_points, version
+from importlib.metadata import EntryPoint, entry_points
 from typing import NoReturn
 
 from numpy.linalg import LinAlgError
 
-from sylvref._errors import InconsistentEquationError, MemoryLimitError, SingularEquationError
+from sylvref import __version__
+from sylvref._errors import InconsistentEquationError, SingularEquationError
 
 BAD_INPUT, SINGULAR, TOO_LARGE, NUMERICAL_FAILURE = 2, 3, 4, 5
 INTERRUPTED, BROKEN_PIPE = 130, 141
@@ -30,7 +32,6 @@ _SUMMARIES = {
 _EXIT_CODES: dict[type[Exception], int] = {
     SingularEquationError: SINGULAR,
     InconsistentEquationError: SINGULAR,
-    MemoryLimitError: TOO_LARGE,
     MemoryError: TOO_LARGE,
     LinAlgError: NUMERICAL_FAILURE,
     OverflowError: NUMERICAL_FAILURE,
@@ -46,6 +47,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every console has λ
     try:
         args = _parse(sys.argv[1:] if argv is None else list(argv))
         code: int = args.run(args)
@@ -70,7 +73,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         commands[argv[0]].load()(parser)
         return parser.parse_intermixed_args(argv[1:])
     parser = _Parser(prog="sylvref", description="Solve and study Sylvester-type matrix equations.")
-    parser.add_argument("--version", action="version", version=f"sylvref {version('sylvref')}")
+    parser.add_argument("--version", action="version", version=f"sylvref {__version__}")
     listing = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in commands:
         listing.add_parser(name, help=_SUMMARIES.get(name, ""))
