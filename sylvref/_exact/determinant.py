@@ -18,7 +18,7 @@ def pencil_determinant(A: Matrix, B: Matrix) -> Polynomial:
     """``det(A - λB)`` for square A and B, at O(n³) operations for each prime."""
     parts = [A.real, B.real]
     if A.imag is not None or B.imag is not None:
-        parts += [A.imag or A.real * 0, B.imag or B.real * 0]
+        parts += [A.imag_or_zero(), B.imag_or_zero()]
     if A.modulus is not None:
         return Polynomial(*_residue(parts, A.modulus))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -62,7 +63,7 @@ class Matrix:
             return _part(shape, entries, modulus)
 
         is_real = all(M.imag is None for row in grid for M in row)
-        return cls(join(lambda M: M.real), None if is_real else join(Matrix._imag_or_zero))
+        return cls(join(lambda M: M.real), None if is_real else join(Matrix.imag_or_zero))
 
     def to_array(self) -> Array:
         """An object array of int, Fraction and GaussianRational."""
@@ -85,11 +86,21 @@ class Matrix:
     def H(self) -> Matrix:
         return self.T.conj()
 
+    def imag_or_zero(self) -> Any:
+        return self.imag or self.real * 0
+
     def conj(self) -> Matrix:
         return self if self.imag is None else Matrix(self.real, -self.imag)
 
     def any(self) -> bool:
         return bool(self.real) or self.imag is not None
+
+    def first_nonzero(self) -> tuple[int, int, Any] | None:
+        """The row, column and value of the first nonzero entry."""
+        for k, parts in enumerate(zip(*(part.entries() for part in self._parts()), strict=True)):
+            if any(parts):
+                return *divmod(k, self.shape[1]), from_flint(*parts)
+        return None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix):
@@ -103,6 +114,11 @@ class Matrix:
         rows, columns = index
         shape = len(range(self.shape[0])[rows]), len(range(self.shape[1])[columns])
         return self._rearrange(shape, lambda table: [row[columns] for row in table[rows]])
+
+    def rows(self) -> list[Matrix]:
+        shape, modulus = (1, self.shape[1]), self.modulus
+        tables = zip(*(part.tolist() for part in self._parts()), strict=True)
+        return [Matrix(*(_part(shape, row, modulus) for row in parts)) for parts in tables]
 
     def reshape(self, shape: Shape) -> Matrix:
         return self._rearrange(shape, lambda table: table)
@@ -119,30 +135,17 @@ class Matrix:
         return self + -other
 
     def __matmul__(self, other: Matrix) -> Matrix:
-        return self._product(other.real, other.imag, lambda a, b: a * b)
+        return self._product(other.real, other.imag)
 
     def __mul__(self, scalar: Any) -> Matrix:
         imag = to_flint(scalar.imag, self.modulus) if scalar.imag else None
-        return self._product(to_flint(scalar.real, self.modulus), imag, lambda a, b: a * b)
+        return self._product(to_flint(scalar.real, self.modulus), imag)
 
-    def kron(self, other: Matrix) -> Matrix:
-        shape = self.shape[0] * other.shape[0], self.shape[1] * other.shape[1]
-
-        def kron(left: Any, right: Any) -> Any:
-            table = right.tolist()
-            entries = [a * b for u in left.tolist() for v in table for a in u for b in v]
-            return _part(shape, entries, self.modulus)
-
-        return self._product(other.real, other.imag, kron)
-
-    def primitive(self) -> Matrix:
-        """The positive multiple of a rational matrix whose entries are coprime integers."""
-        if not self.any():
-            return self
+    def content(self) -> Fraction:
+        """The positive rational that divides a nonzero matrix into coprime integers."""
         entries = [x for part in self._parts() for x in part.entries()]
         numerators, denominator = fmpq_mat(1, len(entries), entries).numer_denom()
-        content = reduce(fmpz.gcd, numerators.entries(), fmpz(0))
-        return Matrix(*(part * denominator / content for part in self._parts()))
+        return Fraction(int(reduce(fmpz.gcd, numerators.entries(), fmpz(0))), int(denominator))
 
     def rank(self) -> int:
         return self.real.rank() if self.imag is None else self._interleaved().rank() // 2
@@ -203,25 +206,22 @@ class Matrix:
     def _parts(self) -> tuple[Any, ...]:
         return (self.real,) if self.imag is None else (self.real, self.imag)
 
-    def _imag_or_zero(self) -> Any:
-        return self.imag or self.real * 0
-
     def _rearrange(self, shape: Shape, select: Callable[[Rows], Rows]) -> Matrix:
         return Matrix(*(_from_rows(shape, select(x.tolist()), self.modulus) for x in self._parts()))
 
-    def _product(self, c: Any, d: Any, times: Callable[[Any, Any], Any]) -> Matrix:
-        """``(a + ib)(c + id)`` for a bilinear product, where b and d may be None."""
+    def _product(self, c: Any, d: Any) -> Matrix:
+        """``(a + ib)(c + id)``, where b and d may be None."""
         a, b = self.real, self.imag
         if b is None:
-            return Matrix(times(a, c), None if d is None else times(a, d))
+            return Matrix(a * c, None if d is None else a * d)
         if d is None:
-            return Matrix(times(a, c), times(b, c))
-        return Matrix(times(a, c) - times(b, d), times(a, d) + times(b, c))
+            return Matrix(a * c, b * c)
+        return Matrix(a * c - b * d, a * d + b * c)
 
     def _interleaved(self) -> Any:
         """The real matrix with a block ``[[a, b], [-b, a]]`` for each entry ``a + ib``."""
         entries: list[Any] = []
-        imag = self._imag_or_zero()
+        imag = self.imag_or_zero()
         for a, b, minus_b in zip(self.real.tolist(), imag.tolist(), (-imag).tolist(), strict=True):
             for first, second in ((a, b), (minus_b, a)):
                 row = first + second

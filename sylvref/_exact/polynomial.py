@@ -121,6 +121,14 @@ class Polynomial:
         """The monic polynomial with the same roots, each of them simple."""
         return (self // self.gcd(self.derivative())).monic()
 
+    def squarefree_layers(self) -> list[Polynomial]:
+        """For k = 1, 2, ..., the monic product over the roots of multiplicity at least k."""
+        layers, rest = [], self
+        while rest.degree > 0:
+            layers.append(rest.squarefree_part())
+            rest //= layers[-1]
+        return layers
+
     def at_matrix(self, M: Matrix) -> Matrix:
         identity = Matrix.identity(M.shape[0], M.modulus)
         value = identity * 0

@@ -1,0 +1,39 @@
+"""Check the arguments of the public criteria."""
+
+from typing import Any
+
+from .._arrays import Array, as_matrix
+from .._exact import Matrix
+from .._involution import STARS
+from ._arithmetic import Exact
+
+
+def read_arrays(axes: str, **values: Any) -> list[Array]:
+    """Read matrices whose shapes `axes` spells out: ``"mn nm"`` is m×n, then n×m."""
+    sizes: dict[str, int] = {}
+    arrays = []
+    for (name, value), letters in zip(values.items(), axes.split(), strict=True):
+        array = as_matrix(value, name)
+        expected = tuple(map(sizes.setdefault, letters, array.shape))
+        if array.shape != expected:
+            raise ValueError(f"{name} must have shape {expected}, but has shape {array.shape}")
+        arrays.append(array)
+    return arrays
+
+
+def read_exactly(axes: str, **values: Any) -> list[Matrix]:
+    return [Exact().read(array) for array in read_arrays(axes, **values)]
+
+
+def star_conjugates(star: Any) -> bool:
+    if not isinstance(star, str) or star not in STARS:
+        raise ValueError(f"star must be 'T' or 'H', not {star!r}")
+    return STARS[star].conjugate
+
+
+def starred(M: Matrix, conjugate: bool) -> Matrix:
+    return M.H if conjugate else M.T
+
+
+def star_symbol(conjugate: bool) -> str:
+    return "ᴴ" if conjugate else "ᵀ"
