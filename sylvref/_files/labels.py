@@ -7,11 +7,12 @@ from sylvref._files.numerals import is_number, is_word
 from sylvref._files.source import Source
 
 _INDEX_NAMES = {"", "#", "unnamed: 0", "index", "idx", "id", "row"}
+_SUMMARY_NAMES = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
 def strip_labels(rows: list[Row], source: Source) -> list[Row]:
     """Return the rows of numbers. What is dropped, or could have been, is told to `source`."""
-    rows = _without_margins(rows)
+    rows = _without_margins(rows, source)
     if not rows:
         return rows
     start = 0
@@ -20,21 +21,26 @@ def strip_labels(rows: list[Row], source: Source) -> list[Row]:
     if start == len(rows):
         return rows[-1:]
     # Words that do not fill the row are a title, and numbered columns may still follow.
-    titled = start == 0 or sum(map(bool, rows[start - 1].cells)) < len(rows[-1].cells) - 1
-    titled = titled or (start > 0 and sum(map(bool, rows[start - 1].cells)) == 1)
-    if titled and _has_numbered_header(rows[start:], source):
+    words = sum(map(bool, rows[start - 1].cells)) if start else 0
+    if words < max(2, len(rows[-1].cells) - 1) and _has_numbered_header(rows[start:], source):
         start += 1
     body = rows[start:]
     for row in rows[:start]:
         source.notes.append(source.at(row.line, "skipped as a title or header"))
     if body and _has_index(rows[start - 1].cells if start else None, body, source):
+        if body[-1].cells[0].lower().rstrip(":") in _SUMMARY_NAMES:
+            raise source.error(
+                "this row looks like a summary of the others: remove it", body[-1].line
+            )
         source.notes.append(source.at(None, "skipped the first column as row labels"))
         body = [Row(row.line, row.cells[1:]) for row in body]
     return body
 
 
-def _without_margins(rows: list[Row]) -> list[Row]:
+def _without_margins(rows: list[Row], source: Source) -> list[Row]:
     """Drop the empty rows and outer columns that spreadsheets leave around a table."""
+    if empty := [row.line for row in rows if not any(row.cells)]:
+        source.doubts.append(source.at(empty[0], "a row of empty cells was skipped"))
     rows = [row for row in rows if any(row.cells)]
     filled = [[k for k, cell in enumerate(row.cells) if cell] for row in rows if "" in row.cells]
     if not filled:
@@ -42,6 +48,8 @@ def _without_margins(rows: list[Row]) -> list[Row]:
     first = min(columns[0] for columns in filled) if len(filled) == len(rows) else 0
     full = [len(row.cells) for row in rows if "" not in row.cells]
     end = max(full + [columns[-1] + 1 for columns in filled])
+    if first or any(len(row.cells) > end for row in rows):
+        source.doubts.append(source.at(rows[0].line, "an empty column was taken for a margin"))
     return [Row(row.line, row.cells[first:end]) for row in rows]
 
 
@@ -50,9 +58,12 @@ def _is_heading(cells: list[str], width: int) -> bool:
     filled = [cell for cell in cells if cell]
     if not is_word(filled[0]):
         return False
-    if len(cells) == width and any(map(is_number, filled[1:])):
-        return all(map(is_word, filled))
-    return len(filled) == 1 or not all(map(is_number, filled[1:])) or all(map(is_word, filled))
+    if all(map(is_number, filled)):
+        return filled[:2] == ["i", "j"]
+    numbers = [is_number(cell) for cell in filled[1:]]
+    if len(cells) == width and len(filled) > 1:
+        return all(is_word(cell) or (" " in cell and not is_number(cell)) for cell in filled)
+    return not numbers or not all(numbers)
 
 
 def _counts(cells: list[str], start: int) -> bool:
@@ -86,7 +97,7 @@ def _has_index(header: list[str] | None, body: list[Row], source: Source) -> boo
     labels, width = [row.cells[0] for row in body], len(body[0].cells)
     if width < 2 or len(set(labels)) < len(labels):
         return False
-    if all(is_word(label) and (header or not is_number(label)) for label in labels):
+    if all(is_word(label) and not is_number(label) for label in labels):
         return header is not None or len(body) > 1
     numbered = _counts(labels, 0) or _counts(labels, 1)
     if header and len(header) == width and all(header[1:]):

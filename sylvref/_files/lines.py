@@ -17,6 +17,7 @@ _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("\u2212\u2013", "-")
     | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000\f", " ")
     | dict.fromkeys("\u201c\u201d", '"')
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
 )
 _BYTES_PER_CHARACTER, _BYTES_PER_CELL = 4, 130

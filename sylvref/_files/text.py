@@ -12,10 +12,13 @@ from sylvref._files.numerals import Number, is_number, parse_number, to_array, w
 from sylvref._files.source import Source
 
 # A spreadsheet's #N/A or #DIV/0! starts a row of data, and "#," a header.
-_COMMENT = re.compile(r"\s*(?:%|//|#(?![,;]|N/A|[A-Z/0]+[!?]|#+[,;\t]))")
+_COMMENT = re.compile(r"\s*(?:%|//|```|#(?![,;]|N/A|[A-Z/0]+[!?]|#+[,;\t]))")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _OCTAVE_LAYOUT = re.compile(r"# (?:type: .*(?:sparse|diagonal|permutation|range)|ndims:)")
-_BOTH_MARKS = re.compile(r"[0-9][.,'\u2019 ][0-9]{3}(?<![0-9]{4})([.,])[0-9]")
+_THOUSANDS_THEN_DECIMALS = {
+    ",": re.compile(r"[. ][0-9]{3},[0-9]"),
+    ".": re.compile(r"[,'\u2019][0-9]{3}\.[0-9]"),
+}
 
 
 def read_text(lines: list[Line], source: Source) -> NDArray[Any]:
@@ -62,15 +65,15 @@ def _decimal_mark(rows: list[Row], separator: str, source: Source) -> tuple[str,
     """The decimal mark, and whether digits may be grouped in thousands."""
     if source.options.decimal:
         return source.options.decimal, True
+    for mark, pattern in _THOUSANDS_THEN_DECIMALS.items():
+        if any(pattern.search("\n".join(row.cells)) for row in rows):
+            return mark, True
     # Each kind of separator has its usual mark. The other one has to prove itself.
     usual, unusual = ",." if separator == ";" else ".,"
     marked = [(row.line, cell) for row in rows for cell in row.cells if unusual in cell]
     marked = [(line, cell) for line, cell in marked if is_number(cell)]
     if not marked:
         return usual, False
-    for _, cell in marked:
-        if usual in cell and (both := _BOTH_MARKS.search(cell)):
-            return both[1], True
     grouped = re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{unusual}][0-9]{{3}})+")
     if all(grouped.fullmatch(cell) for _, cell in marked):
         line, cell = marked[0]
@@ -84,8 +87,8 @@ def _decimal_mark(rows: list[Row], separator: str, source: Source) -> tuple[str,
 
 def _parse_row(row: Row, mark: str, thousands: bool, exact: bool, source: Source) -> list[Number]:
     numbers = []
-    respell = thousands or mark == ","
     for column, cell in enumerate(row.cells, 1):
+        respell = thousands or mark == "," or "," in cell
         try:
             text = with_decimal_point(cell, mark, thousands=thousands) if respell else cell
             numbers.append(parse_number(text, exact=exact))
