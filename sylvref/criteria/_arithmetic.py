@@ -5,7 +5,7 @@ The staircase and the search for witnesses are written once, against either clas
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import scipy.linalg
@@ -13,6 +13,25 @@ import scipy.linalg
 from .._arrays import Array, float_type, to_float
 from .._exact import Matrix
 from .._exact.memory import require_pencil_work
+
+
+class Arithmetic(Protocol):
+    def read(self, array: Array) -> Any: ...
+
+    def identity(self, n: int) -> Any: ...
+
+    def zeros(self, rows: int, columns: int) -> Any: ...
+
+    def block(self, grid: Sequence[Sequence[Any]]) -> Any: ...
+
+    def split(self, M: Any) -> tuple[Any, Any]:
+        """Bases of the null space and of a complement of it, in columns."""
+
+    def solve(self, M: Any, rhs: Any) -> Any:
+        """A solution of a consistent system."""
+
+    def pivot(self, M: Any) -> tuple[int, int, Any] | None:
+        """The row, column and value of an entry that is not zero."""
 
 
 class Exact(NamedTuple):
@@ -40,7 +59,6 @@ class Exact(NamedTuple):
         return M.solve(rhs)
 
     def pivot(self, M: Matrix) -> tuple[int, int, Any] | None:
-        """The row, column and value of a nonzero entry."""
         return M.first_nonzero()
 
 
@@ -62,7 +80,6 @@ class Floating(NamedTuple):
         return np.vstack([np.hstack(row) for row in grid])
 
     def split(self, M: Array) -> tuple[Array, Array]:
-        """Orthonormal bases of the null space and of its complement."""
         _, singular_values, Vh = svd(M, full=M.shape[0] < M.shape[1])
         rank, V = np.count_nonzero(singular_values > self.tolerance), Vh.conj().T
         return V[:, rank:], V[:, :rank]
@@ -71,14 +88,10 @@ class Floating(NamedTuple):
         return np.linalg.pinv(M) @ rhs
 
     def pivot(self, M: Array) -> tuple[int, int, Any] | None:
-        """The row, column and value of the largest entry, unless that counts as zero."""
         if not abs(M).max(initial=0) > self.tolerance:
             return None
         row, column = np.unravel_index(np.argmax(abs(M)), M.shape)
         return int(row), int(column), M[row, column]
-
-
-Arithmetic = Exact | Floating
 
 
 def default_tolerance(dtype: Any) -> float:

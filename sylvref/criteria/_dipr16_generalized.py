@@ -61,7 +61,7 @@ def _shared_eigenvalue(first: Staircase, second: Staircase, arithmetic: Arithmet
         return None
     if isinstance(arithmetic, Floating):  # its pencils are scaled, and so are their eigenvalues
         return "an eigenvalue"
-    return name_a_root(Polynomial.from_coefficients(factors[0], arithmetic.modulus))
+    return name_a_root(Polynomial.from_coefficients(factors[0], first.A.modulus))
 
 
 def _conflict(one: Staircase, other: Staircase, side: str, names: tuple[str, ...]) -> str | None:

@@ -52,7 +52,7 @@ def shared_factors(first: Staircase, second: Staircase, arithmetic: Arithmetic) 
             for power in range(1, min(sizes[-1], other_sizes[-1]) + 1)
         ]
     common = pencil_determinant(first.A, first.B).gcd(pencil_determinant(second.A, second.B))
-    factors, product = [], Polynomial.from_coefficients([1], arithmetic.modulus)
+    factors, product = [], Polynomial.from_coefficients([1], common.modulus)
     for layer in common.squarefree_layers():
         product *= layer
         factors.append(product.coefficients())

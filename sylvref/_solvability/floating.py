@@ -1,0 +1,216 @@
+"""Solvability for floating input.
+
+Rounding cannot tell a singular operator from one that is close to it, but the entries are
+rationals, and the criteria cost O(n³) modulo a prime. So a "yes" needs a clear margin, or full rank
+modulo the prime, which is a proof. A "no" needs a lower rank modulo the prime, and a witness that
+passes its check in floating point. Anything else is None.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import float_type, to_float
+from .._errors import MemoryLimitError
+from .._exact.determinant import PRIME
+from .._structure import Blocks, Structure
+from ..criteria._arithmetic import Exact
+from ..criteria._verdict import Verdict
+from .exact import CONSISTENT, INCONSISTENT
+from .forms import counts, generic_probe, inputs, read_form
+from .rank import NO_CRITERION, full_rank, has_rectangular_pencils, spread, with_counts
+from .results import Solvability
+from .scaled import FLOATING, Scaled, amplification, coarsest_type, norm, unit_scale
+
+_MODULAR = Exact(PRIME)
+# Up to this order, exact arithmetic is quick enough to name the eigenvalues that clash.
+_NAMED_ORDER = 16
+# Up to these orders, the vectorized matrix is the first and the last resort for a witness.
+_FIRST_RESORT, _LAST_RESORT = 200, 2000
+# A witness of norm 1 may leave this residual under the operator at unit scale.
+_WITNESS_RESIDUAL = 1e-12
+
+
+class Evidence(NamedTuple):
+    """What floating point says: whether the rank looks full, and whether that is beyond doubt."""
+
+    full: bool
+    certain: bool
+    reason: str
+    margin: float | None = None
+    right: Blocks | None = None
+    left: Blocks | None = None
+
+
+def floating_solvability(structure: Structure, rhs: Blocks | None = None) -> Solvability:
+    scaled = Scaled(structure)
+    try:
+        evidence = _measure(scaled)
+    except MemoryLimitError as refusal:
+        evidence = Evidence(False, False, str(refusal))
+        full, reason = None, evidence.reason
+    else:
+        full, reason = _weigh(scaled, evidence)
+    onto, one_to_one = spread(structure, full)
+    right = _witness(scaled, evidence, left=False) if one_to_one is False else None
+    left = _witness(scaled, evidence, left=True) if onto is False else None
+    if full is False and right is None and left is None:
+        onto, one_to_one = spread(structure, None)
+        reason += ", but no witness passes its check"
+    reason = with_counts(structure, reason)
+
+    solvable = None
+    if rhs is not None and (onto or not any(M.any() for M in rhs)):
+        solvable = True
+    elif rhs is not None and onto is False:
+        solvable, words, failed = _consistency(scaled, evidence, rhs)
+        reason, left = f"{reason}; {words}", failed or left
+    return Solvability(
+        unique_for_every_rhs=_both(onto, one_to_one),
+        solvable_for_every_rhs=onto,
+        at_most_one_for_every_rhs=one_to_one,
+        solvable=solvable,
+        unique=None if rhs is None else _both(solvable, one_to_one),
+        reason=reason,
+        null_vector=right and structure.pack(right),
+        left_null_vector=left and structure.pack(left),
+        margin=evidence.margin,
+        has_rhs=rhs is not None,
+    )
+
+
+def _both(first: bool | None, second: bool | None) -> bool | None:
+    return False if second is False else first and second
+
+
+def _measure(scaled: Scaled) -> Evidence:
+    structure = scaled.structure
+    unknowns, equations = counts(structure)
+    if not unknowns or not equations:
+        return Evidence(True, True, "")
+    if has_rectangular_pencils(structure):
+        verdict = full_rank(structure, scaled.form)
+        return Evidence(verdict.holds, False, verdict.reason)
+    if unknowns != equations:
+        scaled.require_svd("the rank of the vectorized operator", "be content with UR")
+        smallest = scaled.smallest_singular_value()
+        full = smallest > scaled.noise
+        rank = "has full rank" if full else "is within rounding of a lower rank"
+        reason = f"the vectorized operator {rank} ({NO_CRITERION})"
+        return Evidence(full, full, reason, smallest / (scaled.size_of_terms or 1))
+    if sorted(structure.unknown_shapes[0]) != sorted(structure.rhs_shapes[0]):
+        return Evidence(False, False, "the shapes rule out a unique solution")
+
+    from .._solvers.conditioning import separation
+
+    # Single precision data is a double precision equation like any other.
+    doubled = {name: FLOATING.read(M) for name, M in structure.coefficients.items()}
+    found = separation(structure._replace(coefficients=doubled))
+    margin = found.smallest / (found.scale or 1)
+    full = found.smallest > found.tolerance
+    certain = found.smallest > 100 * amplification(structure) * found.tolerance
+    reason = f"the smallest singular value of the operator is about {margin:.1e} of its scale"
+    return Evidence(full, certain, reason if full else found.clash, margin, found.right, found.left)
+
+
+def _weigh(scaled: Scaled, evidence: Evidence) -> tuple[bool | None, str]:
+    """Whether the operator has full rank, and why."""
+    if evidence.certain:
+        return True, evidence.reason
+    try:
+        verdict = _criterion(scaled.structure)
+    except MemoryLimitError as refusal:
+        return None, f"{evidence.reason}; {refusal}"
+    if not verdict:
+        named = _is_small(scaled.structure) or evidence.margin is None or evidence.full
+        return False, verdict.reason if named else evidence.reason
+    if evidence.full:
+        return True, evidence.reason
+    if _terms_cancel(scaled):
+        return True, f"the terms nearly cancel, but for the entries as given, {verdict.reason}"
+    return None, (
+        f"to within rounding, {evidence.reason}; "
+        "the entries as given have full rank, which exact=True reports"
+    )
+
+
+def _is_small(structure: Structure) -> bool:
+    return all(max(M.shape) <= _NAMED_ORDER for M in structure.coefficients.values())
+
+
+def _criterion(structure: Structure) -> Verdict:
+    """The exact criterion modulo the prime or, to name eigenvalues, over the rationals."""
+    verdict = full_rank(structure, read_form(structure, _MODULAR))
+    unknowns, equations = counts(structure)
+    if not verdict and unknowns == equations and _is_small(structure):
+        return full_rank(structure, read_form(structure, Exact()))
+    return verdict
+
+
+def _terms_cancel(scaled: Scaled) -> bool:
+    """Whether L is so much smaller than its terms that it may be well conditioned at any margin."""
+    X = generic_probe(scaled.structure.unknown_shapes, scaled.structure.f.conjugate)
+    operator = scaled.operator
+    terms = sum(norm(operator._replace(terms=(term,)).apply(X)) for term in operator.terms)
+    return norm(operator.apply(X)) < 1e-2 * terms
+
+
+def _consistency(
+    scaled: Scaled, evidence: Evidence, rhs: Blocks
+) -> tuple[bool | None, str, Blocks | None]:
+    """S for an operator that is not onto: the answer, its reason, and the witness of a no."""
+    structure = scaled.structure
+    try:
+        form = read_form(structure, _MODULAR)
+        if next(form.left_null_vectors(tuple(map(_MODULAR.read, rhs))), None) is None:
+            return True, CONSISTENT, None
+    except MemoryLimitError as refusal:
+        return None, str(refusal), None
+    unit_rhs = unit_scale(rhs)
+    threshold = np.finfo(coarsest_type(inputs(structure, rhs))).eps ** 0.5 * norm(unit_rhs)
+    for Y in _witnesses(scaled, evidence, unit_rhs, left=True):
+        if abs(sum(map(np.vdot, Y, unit_rhs)).real) > threshold:
+            return False, INCONSISTENT, Y
+    return None, "rounding may explain the right-hand side's misfit: try solution_set", None
+
+
+def _witness(scaled: Scaled, evidence: Evidence, left: bool) -> Blocks | None:
+    structure = scaled.structure
+    shapes = structure.rhs_shapes if left else structure.unknown_shapes
+    probe = unit_scale(generic_probe(shapes, structure.f.conjugate))
+    return next(_witnesses(scaled, evidence, probe, left), None)
+
+
+def _witnesses(scaled: Scaled, evidence: Evidence, probe: Blocks, left: bool) -> Iterator[Blocks]:
+    """Yield null vectors of norm 1 that pass their check, turned towards `probe`."""
+    operator = scaled.operator.adjoint() if left else scaled.operator
+    for vector in _candidates(scaled, evidence, probe, left):
+        product = complex(sum(map(np.vdot, vector, probe)))
+        if product.imag and not operator.conjugates:
+            vector = tuple(M * (product / abs(product)) for M in vector)
+        if scaled.is_real and float_type(probe).kind == "f":
+            vector = tuple(M.real for M in vector)
+        length = norm(vector)
+        if length and norm(operator.apply(vector)) <= _WITNESS_RESIDUAL * length:
+            yield tuple(to_float(M / length) for M in vector)
+
+
+def _candidates(scaled: Scaled, evidence: Evidence, probe: Blocks, left: bool) -> Iterator[Blocks]:
+    def by_svd() -> Iterator[Blocks]:
+        with suppress(MemoryLimitError):
+            scaled.require_svd("a witness", "do without")
+            yield from [scaled.least_squares(probe)[1]] if left else scaled.kernel()[-1:]
+
+    order = max(counts(scaled.structure))
+    if order <= _FIRST_RESORT:
+        yield from by_svd()
+    if singular_vector := evidence.left if left else evidence.right:
+        yield unit_scale(singular_vector)
+    with suppress(MemoryLimitError):
+        yield from (scaled.form.left_null_vectors if left else scaled.form.null_vectors)(probe)
+    if _FIRST_RESORT < order <= _LAST_RESORT:
+        yield from by_svd()
