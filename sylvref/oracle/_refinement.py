@@ -17,7 +17,7 @@ from flint import fmpq
 
 from .._arrays import Array
 from .._structure import Blocks
-from ._system import System, exponent, rationals
+from ._system import System, exponent, rationals, rounded
 
 Solver = Callable[[Blocks], Blocks]
 
@@ -54,10 +54,9 @@ def _iterates(system: System, b: Array, solver: Solver) -> Iterator[tuple[Array,
 
 
 def _correction(system: System, residual: Array, solver: Solver) -> Array:
-    rounded = np.array([int(x.p) / int(x.q) for x in residual])
     blocks = tuple(
         parts[0] + 1j * parts[1] if system.is_complex else parts[0]
-        for parts in system.split(rounded, system.structure.rhs_shapes)
+        for parts in system.split(rounded(residual), system.structure.rhs_shapes)
     )
     correction = solver(blocks)
     if not all(np.isfinite(M).all() for M in correction):

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 from flint import fmpq, fmpq_mat
 
 from .._arrays import Array, Shape, float_type
@@ -18,6 +19,11 @@ def rationals(array: Array) -> Array:
     """The entries of a real array, each exactly."""
     entries = [fmpq(*x.as_integer_ratio()) for x in array.ravel().tolist()]
     return np.array(entries, dtype=object).reshape(array.shape)
+
+
+def rounded(array: Array) -> Array:
+    """Undo `rationals`, to the nearest doubles."""
+    return np.array([int(x.p) / int(x.q) for x in array.flat]).reshape(array.shape)
 
 
 def exponent(vector: Array) -> int:
@@ -95,6 +101,10 @@ class System:
             unit[k] = 1
             entries.extend(self.apply(unit))
         return fmpq_mat(self.columns, self.rows, entries).transpose()
+
+    def singular_values(self) -> Array:
+        """Those of the dense matrix, which is formed exactly and then rounded."""
+        return scipy.linalg.svdvals(rounded(np.array(self.matrix().tolist(), dtype=object)))
 
     def term_exponents(self) -> list[tuple[int, int]]:
         """For each term, the `exponent` of its left and of its right coefficient."""

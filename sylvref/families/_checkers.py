@@ -54,8 +54,7 @@ def _singular_values(problem: Problem) -> np.ndarray:
         np.prod([np.linalg.norm(coefficients[name], 2) for name in term[2:4] if name])
         for term in structure.terms
     )
-    rows = _system(problem).matrix().tolist()
-    return scipy.linalg.svdvals([[int(x.p) / int(x.q) / scale for x in row] for row in rows])
+    return _system(problem).singular_values() / scale
 
 
 def _roundoff(problem: Problem) -> float:
