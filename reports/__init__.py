@@ -1,1 +1,1 @@
-"""The static report, built from result files alone."""
+"""A static site built from result files alone: ``sylvref report RESULTS --out site``."""

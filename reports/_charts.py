@@ -1,0 +1,83 @@
+"""One look for every figure: a single panel that stays legible on a phone."""
+
+import io
+from typing import Any
+
+import matplotlib
+import matplotlib.figure
+import numpy as np
+from matplotlib.ticker import NullFormatter, ScalarFormatter
+from numpy.typing import ArrayLike
+
+from ._blocks import Figure
+from ._markup import count
+
+# Okabe and Ito's palette. Series differ in marker too, so that colour is never the only cue.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^vPX*"
+_METHODS = {"auto": 0, "schur": 1, "reference": 2, "kronecker": 3, "hessenberg-schur": 4}
+
+
+class Chart:
+    """Axes to draw on, logarithmic unless told otherwise."""
+
+    def __init__(self, xlabel: str, ylabel: str, *, log: str = "xy", height: float = 3.9) -> None:
+        self._figure = matplotlib.figure.Figure(figsize=(5, height), layout="constrained")
+        self.axes = self._figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
+        self.axes.set(**{f"{axis}scale": "log" for axis in log})
+        self.axes.spines[["top", "right"]].set_visible(False)
+        self.axes.grid(color="0.92")
+        self.axes.set_axisbelow(True)
+        self._styles: dict[str, int] = {}
+        self._omitted = 0
+
+    def line(self, x: ArrayLike, y: ArrayLike, label: str, key: str = "", **style: Any) -> None:
+        """Draw a series. Those with the same `key` share a colour and a marker."""
+        x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        shown = np.isfinite(y) & np.isfinite(x) & (y > 0) & (x > 0)
+        self._omitted += int((~shown).sum())
+        k = self._style(key or label)
+        style.setdefault("marker", _MARKERS[k % len(_MARKERS)])
+        style.setdefault("markersize", 4)
+        colour = COLOURS[k % len(COLOURS)]
+        self.axes.plot(x[shown], y[shown], label=plain(label), color=colour, **style)
+
+    def cloud(self, x: ArrayLike, y: ArrayLike, label: str) -> None:
+        """Draw many points, as pixels so that the file stays small."""
+        self.line(x, y, label, linestyle="", markersize=3, alpha=0.6, mew=0, rasterized=True)
+
+    def guide(self, x: ArrayLike, y: ArrayLike, label: str, dashes: str = "--") -> None:
+        """Draw a bound or a slope in grey."""
+        self.axes.plot(x, y, dashes, color="0.35", linewidth=1, label=label, zorder=1.5)
+
+    def finish(self, title: str, caption: str) -> Figure:
+        """Add the legend, and say in the caption what could not be drawn."""
+        if self._omitted:
+            caption += f" Not drawn, being zero or not finite: {count(self._omitted, 'point')}."
+        axes = self.axes
+        if not axes.patches and not any(np.size(line.get_xdata()) for line in axes.lines):
+            axes.set(xlim=(1, 10), ylim=(1, 10))
+        if axes.get_xscale() == "log" and axes.get_xlabel().startswith("size"):
+            axes.set_xscale("log", base=2)
+            axes.xaxis.set_major_formatter(ScalarFormatter())
+            axes.xaxis.set_minor_formatter(NullFormatter())
+        if axes.get_legend_handles_labels()[0]:
+            self._figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+        stream = io.BytesIO()
+        with matplotlib.rc_context({"svg.hashsalt": "sylvref"}):
+            self._figure.savefig(stream, format="svg", dpi=200, metadata={"Date": None})
+        return Figure(title, stream.getvalue(), caption)
+
+    def _style(self, key: str) -> int:
+        """A method looks the same in every figure."""
+        if key not in self._styles:
+            taken = set(self._styles.values())
+            free = min(set(range(len(taken) + 1)) - taken)
+            usual = _METHODS.get(key, free)
+            self._styles[key] = free if usual in taken else usual
+        return self._styles[key]
+
+
+def plain(label: str) -> str:
+    """Keep matplotlib from reading a stored name as mathematics."""
+    return label.replace("$", r"\$")

@@ -1,0 +1,71 @@
+"""Stored values as they are shown: in HTML, and in a spreadsheet."""
+
+import csv
+import html
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)")
+_ACTIVE_ATTRIBUTES = ("href", "style", "class", "id")
+
+
+def number(value: Any) -> str:
+    """A count in full, any other number to three digits, and a dash for none."""
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) < 1e9 and (value == round(value) or abs(value) >= 100):
+        return f"{value:,.0f}"
+    if 1e-3 <= abs(value) < 100:
+        return f"{value:.3g}"
+    digits, _, exponent = f"{value:.2e}".partition("e")
+    return f"{float(digits):g}×10{str(int(exponent)).translate(_RAISED)}"
+
+
+def count(how_many: float, noun: str) -> str:
+    """As in "1 case" and "2,000 cases"."""
+    return f"{number(how_many)} {noun}{'' if how_many == 1 else 's'}"
+
+
+def typeset(text: str) -> Markup:
+    """Escape text, with the TeX between dollar signs turned into MathML."""
+    parts = re.split(r"\$([^$]+)\$", text)
+    return Markup().join(_mathml(part) if k % 2 else part for k, part in enumerate(parts))
+
+
+def _mathml(tex: str) -> Markup:
+    try:
+        root = convert_to_element(tex)
+    except Exception:  # The converter's errors share no base class.
+        return Markup("<code>{}</code>").format(tex)
+    # The converter's own serializer would let markup inside \text{} through.
+    for element in root.iter():
+        element.text = element.text and html.unescape(element.text)
+        for name in _ACTIVE_ATTRIBUTES:
+            element.attrib.pop(name, None)
+    mathml = ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
+    return Markup('<span class="formula">{}</span>').format(Markup(mathml))
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Write a table in which a spreadsheet will find no formula to run."""
+    with open(path, "w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return "" if cell != cell else cell
+    active = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if active else cell
