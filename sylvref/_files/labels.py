@@ -3,7 +3,7 @@
 import re
 
 from sylvref._files.cells import Row
-from sylvref._files.numerals import is_number, is_word
+from sylvref._files.numerals import is_absent, is_number, is_word
 from sylvref._files.source import Source
 
 _INDEX_NAMES = {"", "#", "unnamed: 0", "index", "idx", "id", "row"}
@@ -56,14 +56,14 @@ def _without_margins(rows: list[Row], source: Source) -> list[Row]:
 def _is_heading(cells: list[str], width: int) -> bool:
     """Whether a row is words. A word and then a full row of numbers is data with a label."""
     filled = [cell for cell in cells if cell]
-    if not is_word(filled[0]):
-        return False
-    if all(map(is_number, filled)):
+    numbers = [is_number(cell) or is_absent(cell) for cell in filled]
+    if not any(numbers):
+        return all(map(is_word, filled)) or bool(re.search(r"[^\W\d]{3}", " ".join(filled)))
+    if all(numbers):
         return filled[:2] == ["i", "j"]
-    numbers = [is_number(cell) for cell in filled[1:]]
-    if len(cells) == width and len(filled) > 1:
-        return all(is_word(cell) or (" " in cell and not is_number(cell)) for cell in filled)
-    return not numbers or not all(numbers)
+    if len(cells) == width:
+        return all(map(is_word, filled))
+    return is_word(filled[0]) and not all(numbers[1:])
 
 
 def _counts(cells: list[str], start: int) -> bool:

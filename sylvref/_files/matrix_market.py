@@ -18,6 +18,7 @@ from sylvref._gaussian import GaussianRational
 
 _VALUES_PER_ENTRY = {"real": 1, "double": 1, "integer": 1, "complex": 2, "pattern": 0}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+_BYTES_PER_ENTRY = 450
 _Position = tuple[int, int]
 
 
@@ -40,6 +41,7 @@ def read_matrix_market(lines: list[Line], source: Source) -> NDArray[Any]:
         raise source.error(
             f"{count} entries are declared, {len(lines) - 1} follow", lines[0].number
         )
+    source.require(_BYTES_PER_ENTRY * count * (1 if symmetry == "general" else 2))
     dense_order = _stored_positions(shape, symmetry)
     entries: dict[_Position, Number] = {}
     for number, text in lines[1:]:

@@ -95,12 +95,16 @@ def is_number(text: str) -> bool:
     return False
 
 
+def is_absent(text: str) -> bool:
+    """Whether `text` stands for a missing or infinite value."""
+    return bool(_MISSING.fullmatch(text) or _NOT_FINITE.fullmatch(text))
+
+
 def is_word(text: str) -> bool:
     """Whether `text` can be a label: it is no number, no slip for one, and no missing value."""
     if text in ("i", "j", "I", "J"):
         return True
-    suspect = re.match(r"\W*[0-9]|[-+]", text) or _MISSING.fullmatch(text)
-    return not (suspect or _NOT_FINITE.fullmatch(text) or _COMPLEX.fullmatch(text))
+    return not (re.match(r"\W*[0-9]|[-+]", text) or is_absent(text) or _COMPLEX.fullmatch(text))
 
 
 def _dtype_for(numbers: Sequence[Number]) -> type:

@@ -42,7 +42,7 @@ def read_text(lines: list[Line], source: Source) -> NDArray[Any]:
                 f"expected {width} entries as on line {rows[0].line}, found {len(row.cells)}",
                 row.line,
             )
-    if separator == "," and width == 2 and all(row.cells[1].isdigit() for row in rows):
+    if separator == "," and width == 2 != len(rows) and all(row.cells[1].isdigit() for row in rows):
         doubt = "this could be one column with decimal commas: pass --decimal , to read it so"
         source.doubts.append(source.at(rows[0].line, doubt))
     return to_array(numbers).reshape(len(rows), width)

@@ -89,7 +89,8 @@ def test_check_answers_a_singular_equation_with_a_witness(run):
     answer = json.loads(out)
     assert (code, answer["exact"], answer["solvable"]) == (0, True, False)
     assert Fraction(answer["left_null_vector"][0][0]) != 0
-    assert answer["reason"] in run("check sylvester", **matrices)[1]
+    assert "share the eigenvalue" in answer["reason"]
+    assert "share the eigenvalue" in run("check sylvester", **matrices)[1]
     assert json.loads(run("check sylvester --json", A="1", B="1")[1])["solvable"] is None
 
 
