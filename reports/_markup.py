@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)")
+_INLINE_MATRIX = re.compile(r"\[([^][]*(?<!\\);[^][]*)\]")
 _ACTIVE_ATTRIBUTES = ("href", "style", "class", "id")
 
 
@@ -44,14 +45,24 @@ def typeset(text: str) -> Markup:
     return Markup().join(_mathml(part) if k % 2 else part for k, part in enumerate(parts))
 
 
+def _as_matrix(match: re.Match[str]) -> str:
+    """Statements write [A, B; C, D], which also reads well in a terminal."""
+    cells = re.sub(r"(?<!\\),(?![^({]*[)}])", "&", match[1])
+    return r"\begin{bmatrix}" + re.sub(r"(?<!\\);", r"\\\\ ", cells) + r"\end{bmatrix}"
+
+
 def _mathml(tex: str) -> Markup:
     try:
-        root = convert_to_element(tex)
+        root = convert_to_element(_INLINE_MATRIX.sub(_as_matrix, tex))
     except Exception:  # The converter's errors share no base class.
         return Markup("<code>{}</code>").format(tex)
     # The converter's own serializer would let markup inside \text{} through.
     for element in root.iter():
         element.text = element.text and html.unescape(element.text)
+        if element.tag == "mo" and (
+            element.text == "/" or (len(root[0]) == 1 and element is root[0][0])
+        ):
+            element.attrib.update(lspace="0", rspace="0")  # as TeX spaces them
         for name in _ACTIVE_ATTRIBUTES:
             element.attrib.pop(name, None)
     mathml = ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
