@@ -3,5 +3,6 @@
 from .determinant import pencil_determinant
 from .matrix import Matrix
 from .polynomial import Polynomial
+from .scalars import PRIME
 
-__all__ = ["Matrix", "Polynomial", "pencil_determinant"]
+__all__ = ["PRIME", "Matrix", "Polynomial", "pencil_determinant"]

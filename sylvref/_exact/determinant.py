@@ -1,17 +1,15 @@
 """The determinant of a pencil, from its residues modulo enough primes."""
 
 import math
-from functools import cache
+from functools import cache, reduce
+from operator import add
 from typing import Any
 
 from flint import fmpq_poly, fmpz, nmod, nmod_mat, nmod_poly
 
 from .matrix import Matrix
 from .polynomial import Polynomial
-
-# The first prime 4k + 1 after π·10¹⁸. Modulo such primes -1 has a square root, which stands for i.
-# It is far from powers of 2 and 10, so that no natural input is a multiple of it.
-PRIME = 3141592653589793281
+from .scalars import PRIME
 
 
 def pencil_determinant(A: Matrix, B: Matrix) -> Polynomial:
@@ -40,10 +38,9 @@ def pencil_determinant(A: Matrix, B: Matrix) -> Polynomial:
 
 def _coefficient_bound(parts: list[Any]) -> int:
     """Hadamard's bound on the unit circle, which by Cauchy's formula bounds each coefficient."""
-    rows = zip(*(part.tolist() for part in parts), strict=True)
+    gram = reduce(add, (part * part.transpose() for part in parts))
     # |a - λb|² ≤ 2(|a|² + |b|²)
-    squares = (2 * sum(x * x for piece in row for x in piece) for row in rows)
-    return math.isqrt(int(math.prod(squares))) + 1
+    return math.isqrt(math.prod(2 * int(gram[i, i]) for i in range(gram.nrows()))) + 1
 
 
 def _residue(parts: list[Any], prime: int) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq_mat, fmpz, nmod_mat
 
 from .._arrays import Array, Shape
-from .scalars import from_flint, to_flint
+from .scalars import PRIME, from_flint, to_flint
 
 Rows = list[list[Any]]
 
@@ -149,6 +149,13 @@ class Matrix:
 
     def rank(self) -> int:
         return self.real.rank() if self.imag is None else self._interleaved().rank() // 2
+
+    def rank_lower_bound(self) -> int:
+        """The rank modulo a prime: quick however long the entries, and almost always the rank."""
+        if self.modulus is not None:
+            return self.rank()
+        integers = self * (1 / self.content())
+        return Matrix(*(nmod_mat(x.numer_denom()[0], PRIME) for x in integers._parts())).rank()
 
     def rref(self) -> tuple[Matrix, list[int]]:
         """The nonzero rows of the reduced row echelon form, and their pivot columns."""

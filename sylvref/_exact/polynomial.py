@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterable
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
+from operator import mul
 from typing import Any
 
 from flint import fmpq_poly, nmod_poly
@@ -128,6 +129,18 @@ class Polynomial:
             layers.append(rest.squarefree_part())
             rest //= layers[-1]
         return layers
+
+    def layered_divisors(self) -> list[Polynomial]:
+        """Divisors in which a root of multiplicity k has each multiplicity from 1 to k.
+
+        Over the rationals they are powers of small factors, the shortest first.
+        """
+        pieces = [self]
+        if self.modulus is None:
+            factors = (Polynomial(factor**power) for factor, power in self._norm().factor()[1])
+            pieces = [self.gcd(factor) for factor in factors]
+        divisors = (h for p in pieces for h in accumulate(p.squarefree_layers(), mul))
+        return sorted(divisors, key=lambda h: h.degree)
 
     def at_matrix(self, M: Matrix) -> Matrix:
         identity = Matrix.identity(M.shape[0], M.modulus)

@@ -7,6 +7,10 @@ from flint import fmpq, nmod
 
 from .._gaussian import GaussianRational
 
+# The first prime 4k + 1 after π·10¹⁸. Modulo such primes -1 has a square root, which stands for i.
+# It is far from powers of 2 and 10, so that no natural input is a multiple of it.
+PRIME = 3141592653589793281
+
 
 def to_flint(real: Any, modulus: int | None = None) -> Any:
     """The rational that an int, Fraction or float is, or its residue."""

@@ -1,11 +1,10 @@
 """Solvability and solution sets in exact arithmetic."""
 
-from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
-from .._arrays import Shape
 from .._errors import InconsistentEquationError
-from .._exact.determinant import PRIME
+from .._exact import PRIME
 from .._exact.memory import require_vectorized
 from .._exact.vectorized import Matrices, Vectorized, primitive
 from .._structure import Blocks, Structure
@@ -29,17 +28,13 @@ def exact_solvability(structure: Structure, rhs: Blocks | None) -> Solvability:
     onto, one_to_one = spread(structure, verdict.holds)
     reason = with_counts(structure, verdict.reason)
     solvable = None if rhs is None else True
-    right = left = None
-    if not (onto and one_to_one):
-        form = read_form(structure, Exact())
-        if not one_to_one:
-            right = _witness(form.null_vectors, structure.unknown_shapes, structure)
-        if not onto and rhs is not None:
-            left = next(form.left_null_vectors(tuple(map(Exact().read, rhs))), None)
-            solvable = left is None
-            reason += f"; {CONSISTENT if solvable else INCONSISTENT}"
-        if not onto and left is None:
-            left = _witness(form.left_null_vectors, structure.rhs_shapes, structure)
+    left = None if onto else partial(_witness, structure, left=True)
+    if not onto and rhs is not None:
+        probe = tuple(map(Exact().read, rhs))
+        failed = next(read_form(structure, Exact()).left_null_vectors(probe), None)
+        solvable = failed is None
+        reason += f"; {CONSISTENT if solvable else INCONSISTENT}"
+        left = left if failed is None else _pack(structure, primitive(failed))
     return Solvability(
         unique_for_every_rhs=onto and one_to_one,
         solvable_for_every_rhs=onto,
@@ -47,8 +42,8 @@ def exact_solvability(structure: Structure, rhs: Blocks | None) -> Solvability:
         solvable=solvable,
         unique=solvable and one_to_one,
         reason=reason,
-        null_vector=right and _pack(structure, primitive(right)),
-        left_null_vector=left and _pack(structure, primitive(left)),
+        null_vector=None if one_to_one else partial(_witness, structure, left=False),
+        left_null_vector=left,
         exact=True,
         has_rhs=rhs is not None,
     )
@@ -78,16 +73,15 @@ def _decide_full_rank(structure: Structure) -> Verdict:
     return full_rank(structure, read_form(structure, Exact()))
 
 
-def _witness(
-    search: Callable[[Matrices], Iterator[Matrices]],
-    shapes: tuple[Shape, ...],
-    structure: Structure,
-) -> Matrices:
+def _witness(structure: Structure, left: bool) -> Any:
     """A vector of a kernel that a criterion has shown to be nonzero."""
+    form = read_form(structure, Exact())
+    search = form.left_null_vectors if left else form.null_vectors
+    shapes = structure.rhs_shapes if left else structure.unknown_shapes
     for seed in range(_PROBES):
         probe = generic_probe(shapes, structure.f.conjugate, seed)
         for vector in search(tuple(map(Exact().read, probe))):
-            return vector
+            return _pack(structure, primitive(vector))
     raise RuntimeError("no witness was found for a singular equation; please report this")
 
 

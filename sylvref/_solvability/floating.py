@@ -16,7 +16,7 @@ import numpy as np
 
 from .._arrays import float_type, to_float
 from .._errors import MemoryLimitError
-from .._exact.determinant import PRIME
+from .._exact import PRIME
 from .._structure import Blocks, Structure
 from ..criteria._arithmetic import Exact
 from ..criteria._verdict import Verdict

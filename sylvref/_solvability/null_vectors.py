@@ -5,14 +5,16 @@ Iannazzo, Poloni and Robol, the kernel comes from the right singular blocks and 
 eigenvalues. Both give sums ``Σ x[i] y[i]ᵀ`` over a chain of each pencil, and these span it.
 """
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
 from operator import add
 from typing import Any
 
 from .. import limits
-from ..criteria._arithmetic import Arithmetic, Floating
+from .._exact import Matrix
+from ..criteria._arithmetic import Arithmetic, Exact
 from ..criteria._staircase import shared_factors, staircase
+from .regular import intertwiners, standard_form
 
 Pencil = tuple[Any, Any]
 # Column j of the matrices, taken in order, is the j-th chain of a basis.
@@ -23,13 +25,24 @@ def kernel_elements(
     A: Any, B: Any, C: Any, D: Any, probe: Any, arithmetic: Arithmetic
 ) -> Iterator[Any]:
     """Yield solutions Z with ``Re tr(probeᴴ Z) ≠ 0``: at least one, if there is any."""
-    for xs, ys in _families((A, C), (-D.T, B.T), arithmetic):
+    standard = standard_form(A, B, C, D) if isinstance(arithmetic, Exact) else None
+    if standard is None:
+        solutions = _sums_of_chains((A, C), (-D.T, B.T), probe, arithmetic)
+    else:
+        solutions = intertwiners(standard, probe)
+    for Z, product in solutions:
+        yield Z if abs(product.real) >= abs(product.imag) else Z * 1j
+
+
+def _sums_of_chains(
+    first: Pencil, second: Pencil, probe: Any, arithmetic: Arithmetic
+) -> Iterator[tuple[Any, Any]]:
+    """Yield solutions Z, each with its nonzero ``tr(probeᴴ Z)``."""
+    for xs, ys in _families(first, second, arithmetic):
         pairs = list(zip(xs, ys, strict=True))
-        pivot = arithmetic.pivot(reduce(add, (x.T @ probe.conj() @ y for x, y in pairs)))
-        if pivot is not None:
+        if pivot := arithmetic.pivot(reduce(add, (x.T @ probe.conj() @ y for x, y in pairs))):
             i, j, product = pivot
-            Z = reduce(add, (x[:, i : i + 1] @ y[:, j : j + 1].T for x, y in pairs))
-            yield Z if abs(product.real) >= abs(product.imag) else Z * 1j
+            yield reduce(add, (x[:, i : i + 1] @ y[:, j : j + 1].T for x, y in pairs)), product
 
 
 def _families(
@@ -67,22 +80,43 @@ def _null_chains(pencil: Pencil, degree: int, arithmetic: Arithmetic) -> Chains:
 
 def _chains(pencil: Pencil, steps: int, arithmetic: Arithmetic, start: Any = None) -> Chains:
     """All chains ``x[0], ..., x[steps]``, or those that begin in the range of `start`."""
-    A, C = pencil
-    n = A.shape[1]
+    n = pencil[0].shape[1]
     chains, changes_of_basis = [arithmetic.identity(n) if start is None else start], []
-    bytes_per_entry = 16 if isinstance(arithmetic, Floating) else 100
+    is_exact = isinstance(arithmetic, Exact)
+    extend = _exact_step(*pencil) if is_exact else partial(_unitary_step, *pencil, arithmetic)
     for _ in range(steps):
         width = chains[-1].shape[1]
-        nbytes = bytes_per_entry * (steps + 4) * width * (2 * n + width)
+        nbytes = (100 if is_exact else 16) * (steps + 4) * width * (2 * n + width)
         limits.require(nbytes, "a witness", "take the verdict alone from sylvref.criteria")
-        extensions = arithmetic.split(arithmetic.block([[C, -A @ chains[-1]]]))[0]
-        chains.append(extensions[:n, :])
-        changes_of_basis.append(extensions[n:, :])
+        following, change = extend(chains[-1])
+        chains.append(following)
+        changes_of_basis.append(change)
     change = arithmetic.identity(chains[-1].shape[1])
     for i in reversed(range(steps)):
         change = changes_of_basis[i] @ change
         chains[i] = chains[i] @ change
     return chains
+
+
+def _unitary_step(A: Any, C: Any, arithmetic: Arithmetic, x: Any) -> tuple[Any, Any]:
+    """A basis of the pairs (following, change) with ``C following = A x change``."""
+    pairs = arithmetic.split(arithmetic.block([[C, -A @ x]]))[0]
+    return pairs[: C.shape[1], :], pairs[C.shape[1] :, :]
+
+
+def _exact_step(A: Matrix, C: Matrix) -> Callable[[Matrix], tuple[Matrix, Matrix]]:
+    """The same, but C is eliminated once, before the entries of x grow long."""
+    free, pivots = C.split()
+    arithmetic = Exact(C.modulus)
+    left_inverse = arithmetic.solve((C @ pivots).T, arithmetic.identity(pivots.shape[1])).T
+    advance, misfit = pivots @ left_inverse @ A, C.T.kernel().T @ A
+
+    def step(x: Matrix) -> tuple[Matrix, Matrix]:
+        change = (misfit @ x).kernel()
+        zeros = arithmetic.zeros(x.shape[1], free.shape[1])
+        return Matrix.block([[advance @ (x @ change), free]]), Matrix.block([[change, zeros]])
+
+    return step
 
 
 def _restrict(chains: Chains, constraint: Any, arithmetic: Arithmetic) -> Chains:

@@ -15,6 +15,22 @@ _QUESTIONS = (
 _ANSWERS = {True: "yes", False: "no", None: "too close to call"}
 
 
+class _Deferred:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = f"_{name}"
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        vars(instance)[self._key] = value
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        value = getattr(instance, self._key, None)
+        if callable(value):
+            value = vars(instance)[self._key] = value()
+        return value
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Solvability:
     """The answers to five questions about ``L(X) = rhs``. None is too close to call.
@@ -36,7 +52,8 @@ class Solvability:
         In floating point, the estimated smallest singular value of L, relative to the size of its
         terms. None for exact answers, and where a staircase reduction decides.
     exact
-        Whether the answers were found in exact arithmetic. If so, the witnesses are exact too.
+        Whether the answers were found in exact arithmetic. If so, the witnesses are exact too,
+        and are computed when first read: their entries can be long.
     has_rhs
         Whether a right-hand side was given.
 
@@ -61,8 +78,8 @@ class Solvability:
     reason: str
     solvable: bool | None = None
     unique: bool | None = None
-    null_vector: Any = None
-    left_null_vector: Any = None
+    null_vector: Any = _Deferred()
+    left_null_vector: Any = _Deferred()
     margin: float | None = None
     exact: bool = False
     has_rhs: bool = False
@@ -95,8 +112,11 @@ class Solvability:
         ]
         return f"<table>{''.join(rows)}</table>"
 
+    def _has(self, vector: str) -> bool:
+        return vars(self)[f"_{vector}"] is not None
+
     def _witness_is_left(self) -> bool:
-        return self.solvable is False or self.null_vector is None
+        return self.solvable is False or not self._has("null_vector")
 
     def _answers(self) -> list[tuple[str, str, str]]:
         asked = _QUESTIONS if self.has_rhs or self.solvable is not None else _QUESTIONS[:3]
@@ -104,7 +124,7 @@ class Solvability:
 
     def _notes(self) -> list[tuple[str, str]]:
         notes = [("Reason", self.reason)]
-        if self.witness is not None:
+        if self._has("left_null_vector" if self._witness_is_left() else "null_vector"):
             failed = " that the right-hand side fails" if self.solvable is False else ""
             left, right = f"a left null vector{failed}", "a nonzero X with L(X) = 0"
             notes.append(("Witness", left if self._witness_is_left() else right))

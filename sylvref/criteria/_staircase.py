@@ -8,7 +8,7 @@ import scipy.linalg
 from scipy.cluster.hierarchy import linkage, to_tree
 
 from .._arrays import Array
-from .._exact import Polynomial, pencil_determinant
+from .._exact import pencil_determinant
 from ._arithmetic import Arithmetic, Floating
 
 Sizes = tuple[int, ...]
@@ -52,11 +52,7 @@ def shared_factors(first: Staircase, second: Staircase, arithmetic: Arithmetic) 
             for power in range(1, min(sizes[-1], other_sizes[-1]) + 1)
         ]
     common = pencil_determinant(first.A, first.B).gcd(pencil_determinant(second.A, second.B))
-    factors, product = [], Polynomial.from_coefficients([1], common.modulus)
-    for layer in common.squarefree_layers():
-        product *= layer
-        factors.append(product.coefficients())
-    return factors
+    return [divisor.coefficients() for divisor in common.layered_divisors()]
 
 
 def eigenvalue_clusters(A: Array, B: Array, arithmetic: Floating) -> list[tuple[complex, Sizes]]:

@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sylvref import GaussianRational
-from sylvref._exact import Matrix, Polynomial, pencil_determinant
-from sylvref._exact.determinant import PRIME
+from sylvref._exact import PRIME, Matrix, Polynomial, pencil_determinant
 
 LAMBDA = sympy.Symbol("λ")
 quick = settings(max_examples=40, deadline=None, derandomize=True)
