@@ -1,1 +1,1 @@
-"""The asv benchmarks, and the comparison with peers."""
+"""Benchmarks: the asv suite, the tables made from it, and the comparison with other solvers."""

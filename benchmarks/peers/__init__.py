@@ -1,0 +1,1 @@
+"""sylvref beside SciPy, slycot and MEPACK: same inputs, interleaved in one process."""

@@ -1,0 +1,79 @@
+import csv
+import json
+
+import pytest
+
+from sylvref._cli import main
+from sylvref._results import read_manifest
+
+
+def bench(out, *arguments):
+    return main(["bench", "--out", str(out), "--profile", "quick", *arguments])
+
+
+def table(folder, name):
+    with open(folder / f"{name}.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_runs_outside_a_checkout_fill_the_tables_and_add_to_the_history(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    out = tmp_path / "results"
+    assert bench(out, "--select", r"'algorithm-3.2', 4") == 0
+    assert bench(out, "--select", "'star/(schur|kronecker)'", "'algorithm-3.2'") == 0
+
+    times = table(out, "bench_times")
+    assert {(row["equation"], row["method"]) for row in times} == {
+        ("star", "schur"),
+        ("star", "kronecker"),
+    }
+    assert all(float(row["seconds"]) > 0 for row in times)
+    assert {row["sample"] for row in times} == {"0", "1"}
+    assert {row["source"] for row in table(out, "bench_flops") if row["algorithm"] == "qz"} == {
+        "modelled"
+    }
+    assert {row["quantity"] for row in table(out, "bench_exponents")} == {"time", "memory", "flops"}
+    assert [row["method"] for row in table(out, "bench_crossover")] == ["schur"]
+    assert "triangular" in {row["stage"] for row in table(out, "bench_stages")}
+    assert read_manifest(out)["sections"]["bench"]["complete"]
+    assert len(json.loads((out / "asv/html/index.json").read_text())["revision_to_hash"]) == 2
+
+
+def test_every_row_of_the_peers_runs(tmp_path):
+    assert bench(tmp_path, "--peers", "--large") == 0
+    lines = table(tmp_path, "peers")
+    assert {line["verdict"] for line in lines} <= {"measured", "missing"}
+    assert all(line["target"] == "" for line in lines)
+    scipy = [line for line in lines if line["against"] == "scipy"]
+    assert scipy and all(float(line["their_residual"]) < 30 for line in scipy)
+
+
+def test_the_peers_on_public_data(tmp_path, data_dir):
+    assert bench(tmp_path, "--peers", "--data", "--select", "building", "waveguide") == 0
+    assert {line["n"] for line in table(tmp_path, "peers")} == {"48", "62"}
+
+
+def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, capsys):
+    notes = tmp_path / "asv" / "html" / "notes.txt"
+    notes.parent.mkdir(parents=True)
+    notes.write_text("mine")
+    assert bench(tmp_path) == 2
+    assert "not written by this command" in capsys.readouterr().err
+    assert notes.read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--select", "("], "not a regular expression"),
+        (["--select", "no-such-thing"], "no benchmark matches"),
+        (["--peers", "--select", "no-such-thing"], "sylvester-1000"),
+        (["--large"], "--peers"),
+        (["--peers", "--data"], "SYLVREF_DATA"),
+    ],
+)
+def test_bad_arguments_are_named(tmp_path, capsys, monkeypatch, arguments, message):
+    monkeypatch.delenv("SYLVREF_DATA", raising=False)
+    assert bench(tmp_path, *arguments) == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
