@@ -1,0 +1,108 @@
+/* Several independent scalars in one register. Complex ones keep their parts in separate planes. */
+
+enum { LANES = 32 / sizeof(REAL), PLANES = 1 + IS_COMPLEX };
+
+typedef REAL Plane __attribute__((vector_size(32), aligned(sizeof(REAL)), may_alias));
+typedef __typeof__((Plane){0} < (Plane){0}) Mask;
+typedef struct {
+    Plane part[PLANES];
+} Lanes;
+
+#define EACH_PLANE for (int plane = 0; plane < PLANES; plane++)
+#define BLEND(mask, yes, no) ((Plane)(((Mask)(yes) & (mask)) | ((Mask)(no) & ~(mask))))
+#define ABSOLUTE(x) ((Plane)((Mask)(x) & ~(Mask)(-(Plane){0})))
+
+INLINE Lanes lanes_of(REAL value) { return (Lanes){{(Plane){0} + value}}; }
+
+/* The imaginary parts lie `stride` after the real ones. */
+INLINE Lanes lanes_load(const REAL *source, ptrdiff_t stride) {
+    Lanes x;
+    EACH_PLANE x.part[plane] = *(const Plane *)(source + plane * stride);
+    return x;
+}
+
+INLINE void lanes_store(REAL *target, ptrdiff_t stride, Lanes x) {
+    EACH_PLANE *(Plane *)(target + plane * stride) = x.part[plane];
+}
+
+INLINE void planes_set(REAL *target, ptrdiff_t stride, Scalar value) {
+    EACH_PLANE target[plane * stride] = plane ? __imag__ value : __real__ value;
+}
+
+INLINE void planes_get(Scalar *target, const REAL *source, ptrdiff_t stride) {
+    EACH_PLANE((REAL *)target)[plane] = source[plane * stride];
+}
+
+INLINE Lanes lanes_subtract(Lanes x, Lanes y) {
+    EACH_PLANE x.part[plane] -= y.part[plane];
+    return x;
+}
+
+INLINE Lanes lanes_negate(Lanes x) {
+    EACH_PLANE x.part[plane] = -x.part[plane];
+    return x;
+}
+
+/* sum + x·y */
+INLINE Lanes lanes_add_product(Lanes sum, Lanes x, Lanes y) {
+    sum.part[0] += x.part[0] * y.part[0];
+#if IS_COMPLEX
+    sum.part[0] -= x.part[1] * y.part[1];
+    sum.part[1] += x.part[0] * y.part[1];
+    sum.part[1] += x.part[1] * y.part[0];
+#endif
+    return sum;
+}
+
+INLINE Lanes lanes_multiply(Lanes x, Lanes y) { return lanes_add_product(lanes_of(0), x, y); }
+
+/* The result is real. */
+INLINE Lanes lanes_magnitude(Lanes x) {
+    Lanes size = {{ABSOLUTE(x.part[0])}};
+#if IS_COMPLEX
+    size.part[0] += ABSOLUTE(x.part[1]);
+#endif
+    return size;
+}
+
+INLINE Lanes lanes_reciprocal(Lanes x, REAL tiny) {
+    x.part[0] = BLEND(lanes_magnitude(x).part[0] == 0, lanes_of(tiny).part[0], x.part[0]);
+#if IS_COMPLEX
+    /* Scale first, since the squares of a small pivot underflow. */
+    Plane scale = 1 / lanes_magnitude(x).part[0];
+    Plane re = x.part[0] * scale, im = x.part[1] * scale;
+    scale /= re * re + im * im;
+    return (Lanes){{re * scale, -im * scale}};
+#else
+    return (Lanes){{1 / x.part[0]}};
+#endif
+}
+
+enum { MAX_ORDER = 4 * MAX_UNKNOWNS };
+
+/* Gaussian elimination with partial pivoting in every lane at once, without a branch. Column
+   `order` holds the right-hand side, then the solution. */
+INLINE void lanes_eliminate(const int order, Lanes M[][MAX_ORDER + 1], REAL tiny) {
+    for (int k = 0; k < order; k++) {
+        for (int i = k + 1; i < order; i++) {
+            Mask larger = lanes_magnitude(M[i][k]).part[0] > lanes_magnitude(M[k][k]).part[0];
+            for (int j = k; j <= order; j++)
+                EACH_PLANE {
+                    Mask change = ((Mask)M[k][j].part[plane] ^ (Mask)M[i][j].part[plane]) & larger;
+                    M[k][j].part[plane] = (Plane)((Mask)M[k][j].part[plane] ^ change);
+                    M[i][j].part[plane] = (Plane)((Mask)M[i][j].part[plane] ^ change);
+                }
+        }
+        M[k][k] = lanes_reciprocal(M[k][k], tiny);
+        for (int i = k + 1; i < order; i++) {
+            Lanes multiplier = lanes_negate(lanes_multiply(M[i][k], M[k][k]));
+            for (int j = k + 1; j <= order; j++)
+                M[i][j] = lanes_add_product(M[i][j], multiplier, M[k][j]);
+        }
+    }
+    for (int k = order - 1; k >= 0; k--) {
+        M[k][order] = lanes_multiply(M[k][order], M[k][k]);
+        for (int i = 0; i < k; i++)
+            M[i][order] = lanes_add_product(M[i][order], lanes_negate(M[i][k]), M[k][order]);
+    }
+}

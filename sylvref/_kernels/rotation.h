@@ -1,0 +1,38 @@
+/* Plane rotations G = [conj(c) conj(s); -s c], unitary since |c|² + |s|² = 1. */
+
+typedef struct {
+    Scalar c, s;
+} Rotation;
+
+/* The rotation that takes (x, y) to (r, 0). It is the identity if y is 0 already. */
+INLINE Rotation rotation_for(Wide x, Wide y) {
+    if (y == 0) return (Rotation){1, 0};
+    double squared = SQUARED(x) + SQUARED(y);
+    if (!(squared > 1e-280 && squared < 1e280)) {
+        double size = MAX(MAGNITUDE(x), MAGNITUDE(y));
+        x /= size;
+        y /= size;
+        squared = SQUARED(x) + SQUARED(y);
+    }
+    double length = sqrt(squared);
+    return (Rotation){x / length, y / length};
+}
+
+/* Rows i and i + 1 of M ← G·M, in the columns first .. last. */
+INLINE void rotate_rows(Scalar *M, int ld, int i, int first, int last, Rotation G) {
+    for (int j = first; j <= last; j++) {
+        Scalar x = AT(M, ld, i, j), y = AT(M, ld, i + 1, j);
+        AT(M, ld, i, j) = CONJ(G.c) * x + CONJ(G.s) * y;
+        AT(M, ld, i + 1, j) = G.c * y - G.s * x;
+    }
+}
+
+/* Columns j and j + 1 of M ← M·Gᴴ, in the rows 0 .. last. */
+INLINE void rotate_columns(Scalar *M, int ld, int j, int last, Rotation G) {
+    Scalar *restrict left = &AT(M, ld, 0, j), *restrict right = &AT(M, ld, 0, j + 1);
+    for (int i = 0; i <= last; i++) {
+        Scalar x = left[i], y = right[i];
+        left[i] = G.c * x + G.s * y;
+        right[i] = CONJ(G.c) * y - CONJ(G.s) * x;
+    }
+}

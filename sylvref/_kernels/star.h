@@ -1,0 +1,138 @@
+/* Recursive blocked solution of A·W·B★ + C·W★·D★ = E with triangular factors.
+
+   After W₂₂, the blocks W₁₂ and W₂₁★ solve a pair of equations without a ★ on the unknowns, which
+   is a triangular System. What remains is the same equation for W₁₁. */
+
+typedef struct {
+    Problem pair;
+    const System *system;
+    Window W;
+    Scalar *starred, *product; /* room for W₂₁★ and for one intermediate product */
+    char star;
+} Star;
+
+/* An operand whose data is NULL is the identity, so one of `left` and `right` may be. */
+static void subtract_triple(const Star *star, Span rows, Span inner_rows, Span inner_columns,
+                            Span columns, Operand left, Operand middle, Operand right, Scalar *F,
+                            int ldf) {
+    int m = extent(rows), k = extent(inner_rows), l = extent(inner_columns), n = extent(columns);
+    Gemm gemm = star->pair.gemm;
+    if (!right.data) {
+        multiply(gemm, m, n, k, -1, left, middle, 1, F, ldf);
+        return;
+    }
+    if (left.data) {
+        multiply(gemm, m, l, k, 1, left, middle, 0, star->product, m);
+        middle = (Operand){star->product, m, 'N'};
+    }
+    multiply(gemm, m, n, l, -1, middle, right, 1, F, ldf);
+}
+
+/* F -= left[rows, i] · op(W)[i, j] · right[columns, j]★, unless that meets a zero of an identity. */
+static void subtract_known(const Star *star, const void *left, int starred, const void *right,
+                           Span rows, Span i, Span j, Span columns, Window F) {
+    if ((!left && rows.start != i.start) || (!right && columns.start != j.start)) return;
+    int n = star->W.ld;
+    Operand middle = starred ? (Operand){corner_of(star->W, j, i), n, star->star}
+                             : (Operand){corner_of(star->W, i, j), n, 'N'};
+    subtract_triple(star, rows, i, j, columns, factor_block(left, n, rows, i, 'N'), middle,
+                    factor_block(right, n, columns, j, star->star), corner_of(F, rows, columns), F.ld);
+}
+
+/* target ← source★, where target is m×n. */
+static void copy_starred(int m, int n, const Scalar *source, int lds, Scalar *target, int ldt,
+                         int conjugate) {
+    for (int first = 0; first < m; first += 32)
+        for (int j = 0; j < n; j++)
+            for (int i = first; i < MIN(m, first + 32); i++)
+                AT(target, ldt, i, j) = conjugate ? CONJ(AT(source, lds, j, i)) : AT(source, lds, j, i);
+}
+
+static Scalar factor_entry(const void *factor, int n, int i, int j) {
+    return factor ? AT((const Scalar *)factor, n, i, j) : i == j;
+}
+
+/* One diagonal block, as a real system: under conjugation it is not linear over ℂ. */
+static void solve_diagonal_block(const Star *star, Span block) {
+    const System *system = star->system;
+    const int n = system->n, first = first_index(block), size = extent(block);
+    const int order = PLANES * size * size;
+    Lanes M[MAX_ORDER][MAX_ORDER + 1];
+    for (int row = 0; row < order; row++) {
+        int i = first + row / PLANES % size, j = first + row / PLANES / size;
+        for (int column = 0; column < order; column++) {
+            int k = first + column / PLANES % size, l = first + column / PLANES / size;
+            Scalar unit = column % PLANES ? (Scalar)I : 1, value = 0;
+            for (int t = 0; t < 2; t++) {
+                Scalar left = factor_entry(system->term[t].left, n, i, t ? l : k);
+                Scalar right = factor_entry(system->term[t].right, n, j, t ? k : l);
+                value += system->conjugate ? left * (t ? CONJ(unit) : unit) * CONJ(right)
+                                           : left * unit * right;
+            }
+            M[row][column] = lanes_of(row % PLANES ? __imag__ value : __real__ value);
+        }
+        M[row][order] = lanes_of(((REAL *)entry_of(star->W, i, j))[row % PLANES]);
+    }
+    lanes_eliminate(order, M, system->tiny);
+    for (int row = 0; row < order; row++) {
+        Scalar *w = entry_of(star->W, first + row / PLANES % size, first + row / PLANES / size);
+        ((REAL *)w)[row % PLANES] = M[row][order].part[0][0];
+    }
+}
+
+static int solve_star_blocks(Star *star, Span span) {
+    if (span.count == 1) {
+        solve_diagonal_block(star, span);
+        return SUCCESS;
+    }
+    const Term *term = star->system->term;
+    const int conjugate = star->system->conjugate;
+    Span head, tail;
+    halve(span, &head, &tail);
+    int status = solve_star_blocks(star, tail);
+    if (status != SUCCESS) return status;
+
+    Window W = star->W, V = {star->starred, extent(head), first_index(head), first_index(tail)};
+    copy_starred(extent(head), extent(tail), corner_of(W, tail, head), W.ld, V.data, V.ld, conjugate);
+    for (int t = 0; t < 2; t++) {
+        subtract_known(star, term[t].left, t, term[t].right, head, tail, tail, tail, W);
+        subtract_known(star, term[t].right, !t, term[t].left, head, tail, tail, tail, V);
+    }
+    star->pair.X[0] = W;
+    star->pair.X[1] = V;
+    status = solve_window(&star->pair, head, tail);
+    if (status != SUCCESS) return status;
+    copy_starred(extent(tail), extent(head), V.data, V.ld, corner_of(W, tail, head), W.ld, conjugate);
+
+    for (int t = 0; t < 2; t++) {
+        subtract_known(star, term[t].left, t, term[t].right, head, head, tail, head, W);
+        subtract_known(star, term[t].left, t, term[t].right, head, tail, head, head, W);
+        subtract_known(star, term[t].left, t, term[t].right, head, tail, tail, head, W);
+    }
+    return solve_star_blocks(star, head);
+}
+
+static int solve_triangular_star(const System *system, Gemm gemm) {
+    const int n = system->n;
+    const void *A = system->term[0].left, *B = system->term[0].right;
+    const void *C = system->term[1].left, *D = system->term[1].right;
+    Star star = {
+        .pair = {.system = {n, n, 2, 4, {{0, 0, A, B}, {0, 1, C, D}, {1, 1, B, A}, {1, 0, D, C}},
+                            {NULL}, system->conjugate, system->tiny},
+                 .scratch = malloc(sizeof(Scratch)),
+                 .gemm = gemm},
+        .system = system,
+        .W = {system->X[0], n, 0, 0},
+        .starred = malloc(((size_t)n * n / 4 + 1) * sizeof(Scalar)),
+        .product = malloc((size_t)n * n * sizeof(Scalar)),
+        .star = system->conjugate ? 'C' : 'T',
+    };
+    int *start = malloc(((size_t)n + 1) * sizeof(int)), status = OUT_OF_MEMORY;
+    if (star.pair.scratch && star.starred && star.product && start)
+        status = solve_star_blocks(&star, find_blocks(system, LEFT | RIGHT, n, start));
+    free(star.pair.scratch);
+    free(star.starred);
+    free(star.product);
+    free(start);
+    return status;
+}
