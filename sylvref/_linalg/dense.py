@@ -1,0 +1,129 @@
+"""Products, norms and scaling.
+
+NumPy and SciPy each bundle a BLAS, whose idle threads compete. So the solvers multiply with
+`multiply`, which stays inside SciPy's, and not with ``@``.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, Shape
+from .._kernels._bindings import gemm, sum_of_squares
+
+UNIT_ROUNDOFF = {"f": 2.0**-24, "F": 2.0**-24, "d": 2.0**-53, "D": 2.0**-53}
+
+
+def multiply(
+    A: Array | None,
+    B: Array | None,
+    ops: bytes = b"NN",
+    into: Array | None = None,
+    alpha: float = 1,
+) -> Array:
+    """Return ``alpha·op(A)·op(B)``, added to `into` if given; `ops` is two of N, T and C.
+
+    One factor may be None for the identity, in which case the result may be the other itself. A
+    real factor stays in real arithmetic beside a complex one.
+    """
+    if A is None or B is None:
+        M, op = (B, ops[1:]) if A is None else (A, ops[:1])
+        product = _operand(M, op)
+    elif A.dtype == B.dtype and (into is None or into.dtype == A.dtype):
+        return gemm(np.asfortranarray(A), np.asfortranarray(B), ops, into, alpha)
+    elif A.dtype == B.dtype:
+        product = multiply(A, B, ops)
+    else:
+        A, B = _operand(A, ops[:1]), _operand(B, ops[1:])
+        pairs = ((A.real, B), (A.imag, B)) if A.dtype.kind == "c" else ((A, B.real), (A, B.imag))
+        product = join(*(multiply(*pair) for pair in pairs))
+    if alpha != 1:
+        product = alpha * product
+    if into is None:
+        return product
+    into += product
+    return into
+
+
+def _operand(M: Any, op: bytes) -> Array:
+    return M if op == b"N" else M.T if op == b"T" else M.conj().T
+
+
+def star(M: Array, conjugate: bool = True) -> Array:
+    """The column-major transpose or conjugate transpose."""
+    return np.asfortranarray(M.conj().T if conjugate else M.T)
+
+
+def join(real: Array, imag: Array) -> Array:
+    """``real + i·imag``, where an infinite part does not spoil the other."""
+    result = np.empty(real.shape, np.result_type(real, np.complex64), order="F")
+    result.real, result.imag = real, imag
+    return result
+
+
+def norm(*blocks: Array) -> float:
+    """The Frobenius norm of all blocks together, safe from overflow in the squares."""
+    total = 0.0
+    for M in blocks:
+        total += sum_of_squares(M if M.flags.forc else M.copy())
+    if 1e-280 < total < 1e280 or math.isnan(total):
+        return math.sqrt(total)
+    shift = exponent(*blocks)
+    if shift is None:
+        return 0.0
+    return power_of_two(math.sqrt(sum(sum_of_squares(scaled(M, -shift)) for M in blocks)), shift)
+
+
+def exponent(*blocks: Array) -> int | None:
+    """The e with the largest real or imaginary part in [2ᵉ⁻¹, 2ᵉ), or None if all are zero."""
+    parts = [part for M in blocks for part in ((M.real, M.imag) if M.dtype.kind == "c" else (M,))]
+    largest = max(max(float(P.max(initial=0)), -float(P.min(initial=0))) for P in parts)
+    return math.frexp(largest)[1] if largest else None
+
+
+def scaled(M: Array, shift: int) -> Array:
+    """``M·2^shift``: exact unless it leaves the floating-point range, and M itself for 0."""
+    if not shift:
+        return M
+    with np.errstate(over="ignore", under="ignore"):
+        if M.dtype.kind == "c":
+            return join(np.ldexp(M.real, shift), np.ldexp(M.imag, shift))
+        return np.ldexp(M, shift, order="F")
+
+
+def power_of_two(x: float, shift: int) -> float:
+    """``x·2^shift``, which is infinite and not an error on overflow."""
+    try:
+        return math.ldexp(x, shift)
+    except OverflowError:
+        return math.inf
+
+
+def fixed_noise(shape: Shape, dtype: np.dtype[Any], seed: int = 0) -> Array:
+    """Pseudo-random entries, the same on every call. Do not write to them."""
+    return (_cached_noise if shape[0] * shape[1] <= 16384 else _noise)(shape, dtype, seed)
+
+
+def _noise(shape: Shape, dtype: np.dtype[Any], seed: int) -> Array:
+    parts = 2 if dtype.kind == "c" else 1
+    generator = np.random.default_rng([0x5F1, seed])
+    values = generator.random(parts * shape[0] * shape[1], dtype=np.finfo(dtype).dtype)
+    values -= 0.5
+    values.setflags(write=False)
+    return values.view(dtype).reshape(shape, order="F")
+
+
+_cached_noise = lru_cache(maxsize=32)(_noise)
+
+
+def spectral_norm(M: Array) -> float:
+    """A close lower estimate of the 2-norm, in O(n²)."""
+    x, estimate = fixed_noise((M.shape[1], 1), M.dtype), 0.0
+    for op in (b"NN", b"CN") * 3:
+        x = multiply(M, x / norm(x), op)
+        estimate = norm(x)
+        if not estimate > np.finfo(M.dtype).tiny:
+            return norm(M)
+    return estimate

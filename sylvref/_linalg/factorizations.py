@@ -1,0 +1,113 @@
+"""LU and QR factorizations, and triangular masks."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .dense import UNIT_ROUNDOFF, join, norm, star
+from .lapack import WORK, adjoint_flag, call, copy
+
+_QR_BLOCK = 48
+
+
+class LU:
+    """Gaussian elimination with partial pivoting.
+
+    An exactly zero pivot becomes a tiny one, so that a singular matrix shows as a huge solution.
+    """
+
+    def __init__(self, M: Array, overwrite: bool = False) -> None:
+        n, size = len(M), norm(M)
+        self.factors = M if overwrite else copy(M)
+        self.pivots = np.empty(n, np.int64)  # room for either integer width
+        self.singular = call("getrf", M.dtype, n, n, self.factors, n, self.pivots) > 0
+        if self.singular:
+            (zeros,) = np.nonzero(self.factors.diagonal() == 0)
+            self.factors[zeros, zeros] = UNIT_ROUNDOFF[M.dtype.char] ** 2 * (size or 1)
+
+    def solve(self, B: Array, adjoint: bool = False) -> Array:
+        """``M⁻¹B``, or ``M⁻ᴴB``."""
+        LU, n = self.factors, len(B)
+        if B.dtype != LU.dtype:
+            return join(self.solve(B.real, adjoint), self.solve(B.imag, adjoint))
+        X = copy(B)
+        call("getrs", LU.dtype, b"C" if adjoint else b"N", n, X.shape[1], LU, n, self.pivots, X, n)
+        return X
+
+
+def qr(M: Array, overwrite: bool = False) -> tuple[Array, Array]:
+    """The full factorization ``M = QR`` of a tall or square matrix."""
+    (m, n), dtype = M.shape, M.dtype
+    R, block = M if overwrite else copy(M), min(_QR_BLOCK, n)
+    T, work = np.empty((block, n), dtype, order="F"), np.empty(block * m, dtype)
+    call("geqrt", dtype, m, n, block, R, m, T, block, work)
+    Q = np.zeros((m, m), dtype, order="F")
+    Q[:, :n] = R
+    scalars = T[np.arange(n) % block, np.arange(n)]  # the diagonals of the block reflectors
+    call("orgqr", dtype, m, m, n, Q, m, scalars, WORK)
+    return Q, keep_upper(R)
+
+
+def rq(M: Array) -> tuple[Array, Array]:
+    """The square factorization ``M = R Zᴴ``, as (R, Z)."""
+    Q, R = qr(star(M[::-1]), overwrite=True)
+    return star(R[::-1, ::-1]), np.asfortranarray(Q[:, ::-1])
+
+
+class Reflectors:
+    """The unitary Z of ``M = Z H Zᴴ`` with H upper Hessenberg, kept in factored form."""
+
+    def __init__(self, M: Array) -> None:
+        n = len(M)
+        self._vectors, self._scalars = copy(M), np.zeros(n, M.dtype)
+        call("gehrd", M.dtype, n, 1, n, self._vectors, n, self._scalars, WORK)
+
+    def hessenberg(self) -> Array:
+        return keep_upper(copy(self._vectors), subdiagonals=1)
+
+    def matrix(self) -> Array:
+        Z, n = copy(self._vectors), len(self._vectors)
+        call("orghr", Z.dtype, n, 1, n, Z, n, self._scalars, WORK)
+        return Z
+
+    def apply(self, X: Array, adjoint: bool = False) -> Array:
+        """``ZX``, or ``ZᴴX``."""
+        V, n = self._vectors, len(X)
+        if X.dtype != V.dtype:
+            return join(self.apply(X.real, adjoint), self.apply(X.imag, adjoint))
+        X, flag = copy(X), adjoint_flag(V) if adjoint else b"N"
+        # ormhr writes to the reflectors while it runs, so threads may not share them.
+        call("ormhr", V.dtype, b"L", flag, *X.shape, 1, n, copy(V), n, self._scalars, X, n, WORK)
+        return X
+
+
+def keep_upper(M: Array, subdiagonals: int = 0) -> Array:
+    """Zero the rest of a column-major matrix, in place."""
+    m, n = M.shape
+    rows = m - 1 - subdiagonals
+    if rows > 0:
+        zero: Any = np.zeros(1, M.dtype)
+        start = M.reshape(-1, order="F")[1 + subdiagonals :]
+        call("laset", M.dtype, b"L", rows, n, zero, zero, start, m)
+    return M
+
+
+def is_upper(M: Array) -> bool:
+    return not (len(M) > 1 and (M[-1, 0] or M[1, 0] or np.tril(M, -1).any()))
+
+
+def is_diagonal(M: Array) -> bool:
+    return is_upper(M.T) and is_upper(M)
+
+
+def is_scalar(M: Array) -> bool:
+    """Whether M is a multiple of the identity."""
+    return M[0, 0] == M[-1, -1] and is_diagonal(M) and bool((M.diagonal() == M[0, 0]).all())
+
+
+def is_adjoint(M: Array, N: Array, sign: int = 1) -> bool:
+    """Whether ``M = sign·Nᴴ``. One entry settles most cases."""
+    if M.shape != N.shape[::-1] or M[0, -1] != sign * N[-1, 0].conjugate():
+        return False
+    return np.array_equal(M, N.conj().T if sign == 1 else -N.conj().T)

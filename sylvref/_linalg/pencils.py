@@ -1,0 +1,172 @@
+"""Triangular forms of a pencil (A, B): by QZ, or more cheaply through a standard eigenproblem."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.linalg import LinAlgError
+
+from .._arrays import Array
+from .dense import UNIT_ROUNDOFF, fixed_noise, multiply, norm
+from .factorizations import LU, is_scalar, is_upper, keep_upper, qr
+from .lapack import UNUSED, WORK, available, call, copy
+from .schur import schur
+
+# Past this relative error, refinement would need a nearly perfect condition number.
+LARGEST_USEFUL_ERROR = 1e-5
+# Unrelated angles, so that no spectrum of roots of unity or of integers meets them all.
+_ANGLES = (0.0, math.pi / 2, 0.9, 2.2, 0.4)
+
+
+class PencilForm(NamedTuple):
+    """``A = Q S Zᴴ`` and ``B = Q T Zᴴ``; a basis is None for the identity.
+
+    `error` bounds what the form misses beyond rounding, relative to the 2-norms of A and B.
+    """
+
+    S: Array
+    T: Array
+    Q: Array | None
+    Z: Array | None
+    error: float = 0.0
+
+
+def qz(A: Array, B: Array) -> PencilForm:
+    """The backward stable generalized Schur form, with 2×2 blocks if it is real."""
+    form = _structured(A, B)
+    # The classical QZ may converge where the multishift one does not. Swapping the two matrices
+    # gives it other shifts.
+    for routine, swap in (("gges3", False), ("gges", False), ("gges", True)):
+        if form is None and available(routine, A.dtype):
+            form = _gges(routine, B, A) if swap else _gges(routine, A, B)
+            if form is not None and swap:
+                form = PencilForm(form.T, form.S, form.Q, form.Z)
+    if form is None:
+        raise LinAlgError("the QZ algorithm did not converge")
+    return form
+
+
+def cheap_qz(A: Array, B: Array) -> PencilForm:
+    """A generalized Schur form for about the price of a standard one, or else `qz`."""
+    return _structured(A, B) or through_quotient(A, B, _schur_in_place) or qz(A, B)
+
+
+def _schur_in_place(M: Array) -> tuple[Array, Array | None]:
+    return schur(M, overwrite=True)
+
+
+def _structured(A: Array, B: Array) -> PencilForm | None:
+    if is_upper(A) and is_upper(B):
+        return PencilForm(np.asfortranarray(A), np.asfortranarray(B), None, None)
+    if is_scalar(B):
+        S, Z = schur(A)
+        return PencilForm(S, np.asfortranarray(B), Z, Z)
+    if is_scalar(A):
+        T, Z = schur(B)
+        return PencilForm(np.asfortranarray(A), T, Z, Z)
+    if is_upper(A.T) and is_upper(B.T):
+        reversal = copy(np.eye(len(A), dtype=A.dtype)[::-1])
+        return PencilForm(copy(A[::-1, ::-1]), copy(B[::-1, ::-1]), reversal, reversal)
+    return None
+
+
+def _gges(routine: str, A: Array, B: Array) -> PencilForm | None:
+    n, dtype = len(A), A.dtype
+    S, T = copy(A), copy(B)
+    Q, Z = np.empty_like(S), np.empty_like(S)
+    # Zeros, because the multishift QZ may read its shifts from here before it has set them.
+    eigenvalues = np.zeros((2 if dtype.kind == "c" else 3, n), dtype)
+    real_work = [np.empty(8 * n, A.real.dtype)] if dtype.kind == "c" else []
+    arguments = (b"V", b"V", b"N", UNUSED, n, S, n, T, n, UNUSED, *eigenvalues, Q, n, Z, n, WORK)
+    # The query sizes the deflation windows for the whole pencil, but the call for the part that is
+    # left after permuting. Its answer has also been too small in some LAPACK releases.
+    spare = 16 * n + 4 * min(n, 400) ** 2
+    if call(routine, dtype, *arguments, *real_work, UNUSED, spare=spare):
+        return None
+    return PencilForm(S, T, Q, Z) if _measured_error(A, B, S, T, Q, Z) < _sane(A) else None
+
+
+def _sane(A: Array) -> float:
+    """Far above the error of any QZ that worked: a guard against one that only says so."""
+    return 1000 * len(A) ** 1.5 * UNIT_ROUNDOFF[A.dtype.char]
+
+
+def through_quotient(
+    A: Array, B: Array, reduce: Callable[[Array], tuple[Array, Array | None]]
+) -> PencilForm | None:
+    """Reduce the pencil as `reduce` does one matrix, or return None if that is too inaccurate.
+
+    With ``B⁻¹A = Z M Zᴴ`` and ``BZ = QT``, ``QᴴAZ`` is TM but for an error that grows with the
+    condition of B. So the pencil is first rotated to make B well conditioned.
+    """
+    if A.dtype.char in "fF":  # that error would swamp single precision
+        double = np.result_type(A, np.float64)
+        form = through_quotient(A.astype(double), B.astype(double), reduce)
+        if form is None:
+            return None
+        S, T, Q, Z = (M if M is None else M.astype(A.dtype) for M in form[:4])
+        return PencilForm(S, T, Q, Z, form.error)  # type: ignore[arg-type]
+    a, b = norm(A), norm(B)
+    if not min(a, b) > 1e-100:
+        return None
+    growth, c, s, lu = _best_rotation(A, a, B, b)
+    if not growth * UNIT_ROUNDOFF["d"] < LARGEST_USEFUL_ERROR:
+        return None
+    M = lu.solve(_combine(c / a, A, -s / b, B))
+    del lu
+    M, Z = reduce(M)
+    Q, T = qr(copy(multiply(_combine(s / a, A, c / b, B), Z)), overwrite=True)
+    S = multiply(T, M)
+    del M
+    S, T = _combine(a * c, S, a * s, T), _combine(-b * s, S, b * c, T)
+    error = _measured_error(A, B, S, T, Q, Z)
+    return PencilForm(S, T, Q, Z, error) if error < LARGEST_USEFUL_ERROR else None
+
+
+def _best_rotation(A: Array, a: float, B: Array, b: float) -> tuple[float, float, float, LU]:
+    """Find ``sA/a + cB/b`` with a small inverse. Return that norm, c, s and the factors."""
+    n = len(A)
+    probe = fixed_noise((n, 1), A.dtype)
+    candidates = []
+    for angle in _ANGLES:
+        c, s = round(math.cos(angle), 15), math.sin(angle)
+        lu = LU(_combine(s / a, A, c / b, B), overwrite=True)
+        growth = norm(lu.solve(probe)) / norm(probe) * math.sqrt(n)
+        candidates.append((growth if growth < math.inf else math.inf, c, s, lu))
+        candidates = [min(candidates, key=lambda candidate: candidate[0])]
+        if growth <= 10 * n**1.5:  # as good as nine random matrices in ten
+            break
+    return candidates[0]
+
+
+def _combine(x: float, A: Array, y: float, B: Array) -> Array:
+    result = np.multiply(A, x, order="F") if x else np.multiply(B, y, order="F")
+    if x and y:
+        result += y * B
+    return result
+
+
+def _measured_error(A: Array, B: Array, S: Array, T: Array, Q: Array, Z: Array | None) -> float:
+    return relative_error(A, S, Q, Z) + relative_error(B, T, Q, Z)
+
+
+def relative_error(M: Array, T: Array, Q: Array | None, Z: Array | None) -> float:
+    """Estimate ``√n ‖MZ - QT‖/‖M‖`` in O(n²). That bounds the same ratio of 2-norms."""
+    n = len(M)
+    probe = fixed_noise((n, 4), M.dtype)
+    difference = multiply(M, multiply(Z, probe)) - multiply(Q, multiply(T, probe))
+    return n * norm(difference) / norm(probe) / (norm(M) or 1)
+
+
+def hessenberg_triangular(A: Array, B: Array) -> PencilForm:
+    """The backward stable form with S upper Hessenberg and T upper triangular."""
+    n, dtype = len(A), A.dtype
+    Q, T = qr(B)
+    S, Z = multiply(Q, A, b"CN"), np.empty_like(Q)
+    arguments = (b"V", b"I", n, 1, n, S, n, T, n, Q, n, Z, n)
+    if available("gghd3", dtype):
+        call("gghd3", dtype, *arguments, WORK)
+    else:
+        call("gghrd", dtype, *arguments)
+    return PencilForm(keep_upper(S, subdiagonals=1), keep_upper(T), Q, Z)
