@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import limits
 from ._base import Equation, Factorization
+from ._dropins import solve_continuous_lyapunov, solve_discrete_lyapunov, solve_sylvester
 from ._equations import (
     CoupledSylvester,
     GeneralizedStarSylvester,
@@ -63,6 +64,9 @@ __all__ = [
     "oracle",
     "polynomial",
     "riccati",
+    "solve_continuous_lyapunov",
+    "solve_discrete_lyapunov",
+    "solve_sylvester",
 ]
 
 _LAZY_CLASSES = {

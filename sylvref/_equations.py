@@ -25,6 +25,9 @@ class Sylvester(Equation):
     def __init__(self, A: Any, B: Any) -> None:
         self._structure = _one_sided(self.kind, _square(A, "A"), _square(B, "B"), IDENTITY)
 
+    def _further_methods(self) -> tuple[str, ...]:
+        return ("hessenberg-schur", "reference")
+
 
 class GeneralizedSylvester(Equation):
     """The equation ``AXB + CXD = E``.
@@ -42,6 +45,10 @@ class GeneralizedSylvester(Equation):
 
     def __init__(self, A: Any, B: Any, C: Any, D: Any) -> None:
         self._structure = _two_sided(self.kind, A, B, C, D, IDENTITY)
+
+    def _further_methods(self) -> tuple[str, ...]:
+        square = self._structure.unknown_shapes == self._structure.rhs_shapes
+        return ("hessenberg-schur", "reference") if square else ()
 
 
 class StarSylvester(Equation):
@@ -63,6 +70,9 @@ class StarSylvester(Equation):
         B = as_matrix(B, "B", A.shape[::-1])
         self._structure = _one_sided(self.kind, A, B, _star(star))
         self.star = star
+
+    def _further_methods(self) -> tuple[str, ...]:
+        return ("reference",)
 
 
 class GeneralizedStarSylvester(Equation):

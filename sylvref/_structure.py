@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ._arrays import Array, Shape, as_matrix
+import numpy as np
+
+from ._arrays import Array, Shape, as_matrix, float_type
 from ._involution import IDENTITY, Involution
 
 Blocks = tuple[Array, ...]
@@ -32,6 +34,14 @@ class Structure(NamedTuple):
     @property
     def f(self) -> Involution:
         return self.terms[-1].f
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The floating type of the coefficients. A similarity can only make it complex."""
+        dtype, T = float_type(self.coefficients.values()), self.f.similarity
+        if T is not None and float_type([T]).kind == "c":
+            return np.result_type(dtype, np.complex64)
+        return dtype
 
     def read_rhs(self, value: Any) -> Blocks:
         return _read(value, self.rhs_names, self.rhs_shapes)

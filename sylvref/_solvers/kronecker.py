@@ -1,10 +1,57 @@
 """The vectorized system: O(n⁶) time and O(n⁴) memory, for any kind and shape."""
 
+from __future__ import annotations
+
 import numpy as np
 
+from .. import limits
 from .._arrays import Array, Shape
+from .._linalg.dense import join
+from .._linalg.factorizations import LU
 from .._structure import Blocks
+from .eigenvalues import Clash
 from .operator import Operator
+from .solver import Solver
+from .stages import stage
+
+
+def factor_kronecker(operator: Operator) -> Solver:
+    order = _offsets(operator.unknown_shapes)[-1]
+    # The matrix, and one term of it in the making.
+    nbytes = order**2 * operator.dtype.itemsize * (5 if operator.conjugates else 2)
+    alternative = 'use method="auto", which needs O(n²) memory for square pencils'
+    limits.require(nbytes, f"the Kronecker system for {order} unknowns", alternative)
+    lu = LU(vectorize(operator), overwrite=True)
+    return _Eliminated(lu, operator.unknown_shapes, operator.rhs_shapes, operator.conjugates)
+
+
+class _Eliminated(Solver):
+    def __init__(
+        self,
+        lu: LU,
+        unknown_shapes: tuple[Shape, ...],
+        rhs_shapes: tuple[Shape, ...],
+        split: bool,
+        is_adjoint: bool = False,
+    ) -> None:
+        self.lu, self.unknown_shapes, self.rhs_shapes = lu, unknown_shapes, rhs_shapes
+        self.split, self.is_adjoint = split, is_adjoint
+
+    def solve(self, rhs: Blocks) -> Blocks:
+        x = stage("triangular", self.lu.solve, flatten(rhs, self.split)[:, None], self.is_adjoint)
+        X = unflatten(x[:, 0], self.unknown_shapes, self.split)
+        # Real coefficients and a real right-hand side have a real solution, if it is unique.
+        return tuple(np.asfortranarray(M.real) for M in X) if rhs[0].dtype.kind == "f" else X
+
+    def adjoint(self) -> Solver:
+        shapes = self.rhs_shapes, self.unknown_shapes
+        return _Eliminated(self.lu, *shapes, self.split, not self.is_adjoint)
+
+    def clash(self) -> Clash | None:
+        return Clash(0.0, np.nan) if self.lu.singular else None
+
+    def is_stable_schur(self) -> bool:
+        return False
 
 
 def flatten(blocks: Blocks, split: bool) -> Array:
@@ -16,8 +63,7 @@ def flatten(blocks: Blocks, split: bool) -> Array:
 def unflatten(vector: Array, shapes: tuple[Shape, ...], split: bool) -> Blocks:
     """Undo `flatten`."""
     if split:
-        real, imag = np.split(vector, 2)
-        vector = real + 1j * imag
+        vector = join(*np.split(vector, 2))
     parts = np.split(vector, _offsets(shapes)[1:-1])
     return tuple(part.reshape(shape, order="F") for part, shape in zip(parts, shapes, strict=True))
 

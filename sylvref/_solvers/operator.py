@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, Shape, float_type, to_float
+from .._arrays import Array, Shape, to_float
+from .._linalg.dense import exponent, multiply, scaled
+from .._linalg.factorizations import LU
 from .._structure import Blocks, Structure
 
 
@@ -22,7 +24,10 @@ class Product(NamedTuple):
 
 
 class Operator(NamedTuple):
-    """A linear map between tuples of matrices; linear only over the reals if it conjugates."""
+    """A linear map between tuples of matrices; linear only over the reals if it conjugates.
+
+    Real coefficients act on complex matrices of their own precision too.
+    """
 
     terms: tuple[Product, ...]
     unknown_shapes: tuple[Shape, ...]
@@ -33,35 +38,44 @@ class Operator(NamedTuple):
     def of(cls, structure: Structure, dtype: Any) -> Operator:
         """Round the coefficients to `dtype`, and multiply any similarity into them."""
         dtype = np.dtype(dtype)
-        T = structure.f.similarity
-        if T is not None and float_type([T]).kind == "c":
+        if structure.f.similarity is not None and structure.dtype.kind == "c":
             dtype = np.result_type(dtype, np.complex64)
+        matrices: dict[str | None, Any] = {None: None}
+        for name, M in structure.coefficients.items():
+            matrices[name] = to_float(M, dtype)
         terms = []
-        for term in structure.terms:
-            left, right = (
-                None if name is None else to_float(structure.coefficients[name], dtype)
-                for name in (term.left, term.right)
-            )
-            if term.f.similarity is not None:
-                T = to_float(term.f.similarity, dtype)
-                left, right = T if left is None else left @ T, np.linalg.solve(T, right)
-            terms.append(
-                Product(term.output, term.unknown, left, right, term.f.transpose, term.f.conjugate)
-            )
+        for output, unknown, left_name, right_name, f in structure.terms:
+            left, right = matrices[left_name], matrices[right_name]
+            if f.similarity is not None and f.similarity.size:
+                T = to_float(f.similarity)
+                T = to_float(scaled(T, 1 - (exponent(T) or 0)), dtype)
+                left, right = multiply(left, T), LU(T).solve(right)
+            terms.append(Product(output, unknown, left, right, f.transpose, f.conjugate))
         return cls(tuple(terms), structure.unknown_shapes, structure.rhs_shapes, dtype)
 
     @property
     def conjugates(self) -> bool:
-        return any(term.conjugate for term in self.terms)
+        return self.terms[-1].conjugate
 
     def apply(self, X: Blocks) -> Blocks:
-        result = [np.zeros(shape, np.result_type(self.dtype, *X)) for shape in self.rhs_shapes]
-        for term in self.terms:
-            M = X[term.unknown].T if term.transpose else X[term.unknown]
-            M = M.conj() if term.conjugate else M
-            M = M if term.left is None else term.left @ M
-            result[term.output] += M if term.right is None else M @ term.right
-        return tuple(result)
+        dtype = np.result_type(self.dtype, *X)
+        return self.accumulate(X, tuple(np.zeros(s, dtype, order="F") for s in self.rhs_shapes), 1)
+
+    def accumulate(self, X: Blocks, into: Blocks, sign: int) -> Blocks:
+        """Add `sign` times the image of X to `into`, and return that."""
+        for output, unknown, left, right, transpose, conjugate in self.terms:
+            M, op = X[unknown], b"N"
+            if transpose:
+                op = b"C" if conjugate else b"T"
+            elif conjugate:
+                M = M.conj()
+            if right is None:
+                multiply(left, M, b"N" + op, into[output], sign)
+            elif left is None:
+                multiply(M, right, op + b"N", into[output], sign)
+            else:
+                multiply(multiply(left, M, b"N" + op), right, b"NN", into[output], sign)
+        return into
 
     def adjoint(self) -> Operator:
         """The adjoint in the inner product Re tr(XᴴY)."""

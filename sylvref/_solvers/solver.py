@@ -1,0 +1,143 @@
+"""What a factored operator can do, and the changes of variable that turn one into another."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Array
+from .._linalg.dense import join, multiply, star
+from .._linalg.factorizations import LU
+from .._structure import Blocks
+from .eigenvalues import Clash
+from .stages import stage
+
+
+class Solver(ABC):
+    """The inverse of an operator. It never writes to its argument, and checks nothing."""
+
+    # What an approximate decomposition misses, relative to the norm of the operator.
+    error = 0.0
+    # The solver that this one wraps.
+    inner: Any = None
+
+    @abstractmethod
+    def solve(self, rhs: Blocks) -> Blocks: ...
+
+    @abstractmethod
+    def adjoint(self) -> Solver:
+        """The solver of the adjoint operator, in the inner product Re tr(XᴴY)."""
+
+    def core(self) -> Solver:
+        """The cheapest solver with the same shapes and singular values."""
+        return self
+
+    def clash(self) -> Clash | None:
+        """The eigenvalues that come closest to making the operator singular, where known."""
+        return None if self.inner is None else self.inner.clash()
+
+    def is_stable_schur(self) -> bool:
+        """Whether this is what the method "schur" gives, so that there is no use falling back."""
+        return not self.error and (self.inner is None or self.inner.is_stable_schur())
+
+
+class Bases(NamedTuple):
+    """``M = left · M' · rightᴴ`` with unitary factors, where None is the identity."""
+
+    left: Array | None
+    right: Array | None
+
+    def reduce(self, M: Array) -> Array:
+        return multiply(multiply(self.left, M, b"CN"), self.right)
+
+    def restore(self, M: Array) -> Array:
+        return multiply(multiply(self.left, M), self.right, b"NC")
+
+
+class Transformed(Solver):
+    """A solver for the operator in other bases."""
+
+    def __init__(
+        self,
+        inner: Solver,
+        outputs: tuple[Bases, ...],
+        unknowns: tuple[Bases, ...],
+        error: float = 0.0,
+    ) -> None:
+        self.inner, self.outputs, self.unknowns, self.error = inner, outputs, unknowns, error
+
+    def solve(self, rhs: Blocks) -> Blocks:
+        return stage("transformation", self._solve, rhs)
+
+    def _solve(self, rhs: Blocks) -> Blocks:
+        reduced = self.inner.solve(tuple(map(Bases.reduce, self.outputs, rhs)))
+        return tuple(map(Bases.restore, self.unknowns, reduced))
+
+    def adjoint(self) -> Solver:
+        return Transformed(self.inner.adjoint(), self.unknowns, self.outputs, self.error)
+
+    def core(self) -> Solver:
+        return self.inner.core()
+
+
+class Starred(Solver):
+    """A solver for the starred equation, or for the unknown X★, or both."""
+
+    def __init__(self, inner: Solver, equation: bool, unknown: bool, conjugate: bool) -> None:
+        self.inner, self.equation, self.unknown = inner, equation, unknown
+        self.conjugate, self.error = conjugate, inner.error
+
+    def solve(self, rhs: Blocks) -> Blocks:
+        (X,) = self.inner.solve((star(rhs[0], self.conjugate),) if self.equation else rhs)
+        return (star(X, self.conjugate) if self.unknown else X,)
+
+    def adjoint(self) -> Solver:
+        return Starred(self.inner.adjoint(), self.unknown, self.equation, self.conjugate)
+
+    def clash(self) -> Clash | None:
+        clash = self.inner.clash()
+        # Either change alone inverts the eigenvalues.
+        return clash.inverted() if clash and self.equation != self.unknown else clash
+
+
+class Premultiplied(Solver):
+    """A solver for the equation multiplied by T⁻¹ from the left."""
+
+    def __init__(self, inner: Solver, T: LU, is_adjoint: bool = False) -> None:
+        self.inner, self.T, self.is_adjoint, self.error = inner, T, is_adjoint, inner.error
+
+    def solve(self, rhs: Blocks) -> Blocks:
+        if self.is_adjoint:
+            return (self.T.solve(self.inner.solve(rhs)[0], adjoint=True),)
+        return self.inner.solve((self.T.solve(rhs[0]),))
+
+    def adjoint(self) -> Solver:
+        return Premultiplied(self.inner.adjoint(), self.T, not self.is_adjoint)
+
+
+def real_form(M: Array) -> Array:
+    """The real matrix of twice the size that adds and multiplies as M does."""
+    return np.asfortranarray(np.block([[M.real, -M.imag], [M.imag, M.real]]))
+
+
+class RealForm(Solver):
+    """A solver for the equation between real forms, in which conjugation is a change of signs.
+
+    That operator maps real forms to real forms, and likewise their orthogonal complement. So
+    projecting the computed solution on the real forms cannot enlarge its residual.
+    """
+
+    def __init__(self, inner: Solver) -> None:
+        self.inner, self.error = inner, inner.error
+
+    def solve(self, rhs: Blocks) -> Blocks:
+        (Z,) = self.inner.solve((real_form(rhs[0]),))
+        m, n = Z.shape[0] // 2, Z.shape[1] // 2
+        with np.errstate(all="ignore"):
+            real, imag = (Z[:m, :n] + Z[m:, n:]) / 2, (Z[m:, :n] - Z[:m, n:]) / 2
+        return (join(real, imag) if rhs[0].dtype.kind == "c" else np.asfortranarray(real),)
+
+    def adjoint(self) -> Solver:
+        return RealForm(self.inner.adjoint())
