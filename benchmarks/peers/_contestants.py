@@ -27,16 +27,16 @@ def ours(
     return Contestant(name or method, partial(problem.solve, method), problem.residual, meter)
 
 
+def _by_stage(call: Callable[[], Any]) -> tuple[dict[str, float], Any]:
+    seconds, result = meters.stage_seconds(call)
+    total = sum(seconds.values())
+    outside = total - seconds["decomposition"]
+    return {"": total, OUTSIDE: outside, TRIANGULAR: seconds["triangular"]}, result
+
+
 def staged(problem: Problem) -> Contestant:
     """``"schur"``, with the time of two of its parts as series of their own."""
-
-    def meter(call: Callable[[], Any]) -> tuple[dict[str, float], Any]:
-        seconds, result = meters.stage_seconds(call)
-        total = sum(seconds.values())
-        outside = total - seconds["decomposition"]
-        return {"": total, OUTSIDE: outside, TRIANGULAR: seconds["triangular"]}, result
-
-    return ours(problem, "schur", meter=meter)
+    return ours(problem, "schur", meter=_by_stage)
 
 
 def traced(problem: Problem, method: str) -> Contestant:
@@ -52,8 +52,9 @@ def traced(problem: Problem, method: str) -> Contestant:
 
 
 def factored(problem: Problem) -> Contestant:
+    """A further right-hand side. With no singularity probe, its triangular stage is one solve."""
     factors = problem.equation().factor(method="schur")
-    return Contestant("factored", partial(factors.solve, problem.rhs), problem.residual)
+    return Contestant("factored", partial(factors.solve, problem.rhs), problem.residual, _by_stage)
 
 
 def importing() -> Contestant:

@@ -87,7 +87,7 @@ def _with_stages(field: Field, products: int) -> Field:
 _STAGE_TARGETS = (
     Comparison("schur" + enter.OUTSIDE, ("schur",), 0.25, "<=", "share outside the decompositions"),
     Comparison("factored", ("schur",), 0.2, "<=", "cost of a further right-hand side"),
-    Comparison("schur" + enter.TRIANGULAR, ("gemm",), 1 / 3, ">=", "share of gemm's flop rate"),
+    Comparison("factored" + enter.TRIANGULAR, ("gemm",), 1 / 3, ">=", "share of gemm's flop rate"),
 )
 
 
@@ -110,10 +110,10 @@ def _structures(problem: Problem) -> list[Contestant]:
 
 
 def _graded(problem: Problem) -> Problem:
-    """Both matrices of a pencil get the same tiny singular values: no rotation of it helps."""
+    """The dearest way to fall back: too ill-conditioned for the cheap forms, once they are made."""
     n = len(problem.rhs)
     A, B, C, D = problem.coefficients
-    U = np.linalg.qr(problem.rhs).Q * np.logspace(0, -10, n)
+    U = np.linalg.qr(problem.rhs).Q * np.logspace(0, -6, n)
     return replace(problem, coefficients=(U @ A, B, U @ C, D))
 
 

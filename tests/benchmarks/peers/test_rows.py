@@ -1,0 +1,15 @@
+from sylvref._solvers import verified
+from sylvref.benchmarks.peers._rows import STANDARD
+
+
+def test_auto_does_fall_back_in_the_fallback_row(monkeypatch):
+    methods, factor = [], verified.factor
+
+    def spy(operator, method):
+        methods.append(method)
+        return factor(operator, method)
+
+    monkeypatch.setattr(verified, "factor", spy)
+    (row,) = [row for row in STANDARD if row.name.startswith("fallback")]
+    row.problem(200).solve("auto")
+    assert methods == ["auto", "schur"]
