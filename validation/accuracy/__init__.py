@@ -1,0 +1,1 @@
+"""Floating-point claims and studies, and scorecards for other people's solvers."""

@@ -1,0 +1,107 @@
+"""A direct search for the equation on which the constant α of bound (3.15) is largest.
+
+Rounding errors are not smooth in the data, so the search uses no model of them: it changes random
+entries by steps of every scale, and keeps what does not lower α.
+"""
+
+import itertools
+import json
+
+import numpy as np
+
+import sylvref as sr
+
+from .._claim import Case, Family, claim, record
+from ._grading import ALPHA, PROMISE, attempt
+from ._residual import relative_residual, unit_roundoff
+
+_ARITHMETIC = (("float64", "T"), ("float32", "T"), ("complex128", "H"), ("complex64", "T"))
+# Entries stay within 2^±20, since the bound does not cover underflow or overflow.
+_RANGE = 2.0**20
+
+
+def _searches(method: str, sizes: tuple[int, ...], evaluations: int) -> Family:
+    """The default profile has each real type and size once; the long one adds complex types."""
+    grid = list(itertools.product(_ARITHMETIC, sizes))
+
+    def make(rng: np.random.Generator, index: int) -> Case:
+        (dtype, star), n = grid[index % len(grid)]
+        return {
+            "method": method,
+            "variant": star,
+            "dtype": dtype,
+            "n": n,
+            "evaluations": evaluations * (1 if index < len(grid) // 2 else 8),
+            "seed": int(rng.integers(2**31)),
+        }
+
+    return Family(method, make, (1, len(grid) // 2, 2 * len(grid)), chunk=1)
+
+
+def _rho(matrices: np.ndarray, case: Case) -> float:
+    """ρ/u. A refusal scores 0, while a crash or a non-finite answer is the worst there is."""
+    A, B, C = matrices
+    equation = sr.StarSylvester(A, B, case["variant"])
+    result = attempt(lambda: equation.solve(C, method=case["method"]))
+    if result.ending != "returned":
+        return 0.0 if result.ending == "refused" else np.inf
+    rho = relative_residual(equation, result.X, C) / unit_roundoff(case["dtype"])
+    return np.inf if np.isnan(rho) else rho
+
+
+def _moved(matrices: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    parts = matrices.view(np.finfo(matrices.dtype).dtype).astype(float)
+    chosen = rng.random(parts.shape) < rng.uniform(0, 1) ** 2
+    chosen.flat[rng.integers(chosen.size)] = True
+    if rng.random() < 0.3:
+        factors = rng.choice([-1, 1], parts.shape) * 2 ** rng.uniform(-3, 3, parts.shape)
+    else:
+        step = unit_roundoff(matrices.dtype) ** rng.random()
+        factors = 1 + step * rng.standard_normal(parts.shape)
+    parts = np.where(chosen, parts * factors, parts)
+    parts = np.copysign(np.clip(abs(parts), 1 / _RANGE, _RANGE), parts)
+    return parts.astype(np.finfo(matrices.dtype).dtype).view(matrices.dtype)
+
+
+def search(case: Case) -> float:
+    """The largest ρ/u found. The equation that gives it goes to the table, with every digit."""
+    rng, n = np.random.default_rng(case["seed"]), case["n"]
+    start = sr.families.generate(
+        "random", "star", n, variant=case["variant"], dtype=case["dtype"], seed=case["seed"]
+    )
+    worst = np.array([start.equation.A, start.equation.B, start.rhs], order="C")
+    first = rho = _rho(worst, case)
+    for _ in range(case["evaluations"] - 1):
+        candidate = _moved(worst, rng)
+        if (score := _rho(candidate, case)) >= rho:
+            worst, rho = candidate, score
+    record(
+        "attack",
+        **{name: value for name, value in case.items() if name != "seed"},
+        start_alpha=first / n**2.5,
+        alpha=rho / n**2.5,
+        rho=rho,
+        **{
+            name: json.dumps([[repr(x) for x in row] for row in M.tolist()])
+            for name, M in zip("ABC", worst, strict=True)
+        },
+    )
+    return rho
+
+
+claim(
+    "dd11.bound-3.15.attacked",
+    rf"A direct search that maximizes the observed $\alpha$ finds none above {ALPHA}.",
+    families=[_searches("reference", (1, 2, 3, 4, 6, 8), 300)],
+    judge=lambda case, rho: rho <= ALPHA * case["n"] ** 2.5,
+    logic="passes",
+    exact=False,
+)(search)
+claim(
+    "sylvref.residual-attacked",
+    rf'The same search on "auto" and "schur" finds no $\rho/u$ above {PROMISE}.',
+    families=[_searches(method, (2, 3, 5), 200) for method in ("auto", "schur")],
+    judge=lambda case, rho: rho <= PROMISE,
+    logic="passes",
+    exact=False,
+)(search)

@@ -1,0 +1,162 @@
+"""De Terán and Dopico (2011) in floating point: Algorithm 3.1, its error bound, and Lemma 2.1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.linalg
+import scipy.stats
+
+from sylvref import families
+
+from .._claim import Case, Family, Inapplicable, claim, record, study
+from . import _bugs
+from ._grading import ALPHA, Attempt, grade, has_tag
+from ._judges import agrees_with_oracle, as_mutants, solved_by
+from ._sweeps import columns, combinations, problem_of, sweep
+
+_PAIRS = combinations("star", "nonsingular")
+_GAUSSIAN = [("random", "T"), ("random", "H")]
+_BUGS = as_mutants(_bugs.INACCURATE)
+
+
+def _by(method: str, family: Family) -> Family:
+    def make(rng: np.random.Generator, index: int) -> Case:
+        return family.make(rng, index) | {"method": method}
+
+    return Family(f"{method}-{family.name}", make, family.counts, family.chunk)
+
+
+def _sweep(name: str, sizes: Sequence[int], counts: tuple[int, int, int], chunk: int) -> Family:
+    return sweep(name, "star", _PAIRS, sizes, counts, chunk)
+
+
+def _meets_bound(case: Case, result: Attempt) -> bool:
+    mark = grade(problem_of(case), result)
+    if mark.verdict == "refused-near-singular":
+        raise Inapplicable
+    alpha = mark.rho / case["n"] ** 2.5
+    record("alpha", **columns(case), rho=mark.rho, alpha=alpha)
+    return alpha <= ALPHA
+
+
+@claim(
+    "dd11.bound-3.15",
+    r"The computed solution has $\|AX + X^\star B - C\|_F \le \alpha u n^{5/2} "
+    rf"(\|A\|_F + \|B\|_F) \|X\|_F$ for a small constant, here $\alpha = {ALPHA}$.",
+    families=[
+        _by("reference", _sweep("small", (1, 2, 3, 4, 6, 8, 11), (30, 400, 8000), 100)),
+        _by("reference", _sweep("medium", (16, 32, 23), (2, 60, 720), 10)),
+        _by("reference", _sweep("large", (64, 128), (0, 4, 120), 1)),
+        _by("reference", sweep("huge", "star", _GAUSSIAN, (256, 512), (0, 1, 8), 1)),
+        _by("schur", _sweep("small", (1, 2, 4, 8, 16, 32, 64), (30, 400, 8000), 100)),
+        _by("schur", _sweep("large", (512, 256, 128, 256, 128), (0, 15, 240), 1)),
+    ],
+    judge=_meets_bound,
+    logic="passes",
+    mutants={name: _BUGS[name] for name in ("loses eight bits", "returns one nan")},
+    exact=False,
+)
+def bound_3_15(case: Case) -> Attempt:
+    return solved_by(case["method"])(case)
+
+
+def _without_last_step(problem: families.Problem) -> np.ndarray:
+    """Returns W of (3.3), never transformed back."""
+    equation = problem.equation
+    _, _, U, V = scipy.linalg.qz(equation.A, equation._structure.f(equation.B))
+    return V.conj().T @ equation.solve(problem.rhs) @ U
+
+
+claim(
+    "dd11.algorithm-3.1",
+    r"QZ on $(A, B^\star)$, two changes of basis and Algorithm 3.2 solve $AX + X^\star B = C$.",
+    families=[_sweep("small", (1, 2, 3, 4, 5), (20, 120, 4000), 60)],
+    judge=agrees_with_oracle("reference"),
+    logic="passes",
+    mutants={
+        "forgets the conjugate": _BUGS["forgets the conjugate"],
+        **as_mutants({"omits step 4": _without_last_step}),
+    },
+    exact=False,
+)(solved_by("reference"))
+
+_GROWTH_SIZES = {"reference": (2, 4, 8, 16, 32, 64), "schur": (2, 4, 8, 16, 32, 64, 128)}
+_GROWING = _GAUSSIAN + [pair for pair in _PAIRS if pair[0] != "random"]
+
+
+@study(
+    "dd11.bound-3.15.growth",
+    r"The exponent of the growth of $\rho/u$ with $n$, which the bound allows to be 5/2.",
+    families=[
+        _by("reference", sweep("fit", "star", _GROWING, (8,), (0, 4, 60), 1)),
+        _by("schur", sweep("fit", "star", _GROWING, (8,), (1, 16, 240), 2)),
+    ],
+)
+def growth(case: Case) -> None:
+    points = []
+    for n in _GROWTH_SIZES[case["method"]]:
+        if n >= families.get(case["generator"]).min_size:
+            sized = case | {"m": n, "n": n}
+            rho = grade(problem_of(sized), solved_by(case["method"])(sized)).rho
+            points += [(n, rho)] if rho > 0 else []
+    if len(points) < 4:  # Exact answers and refusals have no logarithm.
+        raise Inapplicable
+    fit = scipy.stats.linregress(*np.log(points).T)
+    margin = scipy.stats.t.ppf(0.975, len(points) - 2) * fit.stderr
+    record(
+        "growth",
+        **{name: case[name] for name in ("generator", "variant", "dtype", "method")},
+        n_min=points[0][0],
+        n_max=points[-1][0],
+        exponent=fit.slope,
+        low=fit.slope - margin,
+        high=fit.slope + margin,
+    )
+
+
+def _lemma_2_1(case: Case, *, conjugates: bool = True, allowed: int = 1) -> bool:
+    """The lemma's conditions on computed eigenvalues α/β, to a tolerance; 0/0 fails them all.
+
+    With a plain transpose, the eigenvalue `allowed` may be its own reciprocal.
+    """
+    equation = problem_of(case).equation
+    A, B = (M.astype(np.promote_types(M.dtype, float)) for M in (equation.A, equation.B))
+    scale = max(abs(A).max(), abs(B).max()) or 1
+    pencil = A / scale, equation._structure.f(B) / scale
+    alpha, beta = scipy.linalg.eigvals(*pencil, homogeneous_eigvals=True)
+    if case["variant"] == "H" and conjugates:
+        gaps = np.outer(alpha, alpha.conj()) - np.outer(beta, beta.conj())
+    else:
+        gaps = np.outer(alpha, alpha) - np.outer(beta, beta)
+        np.fill_diagonal(gaps, alpha + allowed * beta)
+    return bool(abs(gaps).min() > 1e-12)
+
+
+# Rounding moves a defective eigenvalue too far for any tolerance, and the lemma in exact
+# arithmetic covers those. These families have a margin, or none at all, by construction.
+_DECIDED = [
+    pair
+    for pair in combinations(
+        "star", "well-conditioned", "near-singular", "unit-eigenvalue", "singular"
+    )
+    if "defective" not in families.get(pair[0]).tags
+]
+
+
+@claim(
+    "dd11.lemma-2.1.floating",
+    r"Applied to computed eigenvalues of $A - \lambda B^\star$, none of them defective, the "
+    "lemma tells uniquely solvable equations from singular ones.",
+    families=[
+        sweep("small", "star", _DECIDED, (1, 2, 3, 4, 8, 16, 32), (80, 600, 20000)),
+        sweep("large", "star", _DECIDED, (64, 128, 512, 256), (0, 6, 160), 1),
+    ],
+    judge=lambda case: has_tag(problem_of(case), "nonsingular"),
+    mutants={
+        "no conjugate": lambda case: _lemma_2_1(case, conjugates=False),
+        "-1 allowed in place of 1": lambda case: _lemma_2_1(case, allowed=-1),
+    },
+    exact=False,
+)
+def lemma_2_1(case: Case) -> bool:
+    return _lemma_2_1(case)
