@@ -13,7 +13,8 @@ from .. import limits
 from .._arrays import Array, as_array
 from .._base import Equation
 from .._errors import SingularEquationError
-from .._structure import Blocks, Structure
+from .._solvers.verified import Verified
+from .._structure import Structure
 from ._refinement import Solver, StallError, refine
 from ._system import System, embed, is_complex, parts
 
@@ -105,18 +106,11 @@ def _solve_vector(system: System, b: Array, bits: int) -> Array:
 
 
 def _corrector(system: System) -> Solver:
-    from .._solvers.kronecker import flatten, unflatten, vectorize
-    from .._solvers.operator import Operator
-
-    op = Operator.of(system.structure, complex if system.is_complex else float)
-    M = vectorize(op)
-
-    def correct(rhs: Blocks) -> Blocks:
-        return unflatten(
-            np.linalg.solve(M, flatten(rhs, op.conjugates)), op.unknown_shapes, op.conjugates
-        )
-
-    return correct
+    """The library's solver in double precision. Its doubts are dropped: residuals decide."""
+    structure = system.structure
+    verified = Verified(structure, np.promote_types(structure.dtype, float), "auto")
+    dtype = np.dtype(complex if system.is_complex else float)
+    return lambda rhs: verified.solve(rhs, dtype)[0]
 
 
 def _eliminate(system: System, b: Array) -> Array:
