@@ -25,7 +25,7 @@ def _separated(s: Setting) -> Sides:
     return s.standard(_diagonal(s, s.m, _OUTER), _diagonal(s, s.n, _MIDDLE))
 
 
-def _plant(core: Sides, left: float, right: float, order: int = 1) -> Sides:
+def _plant(core: Sides, left: complex, right: float, order: int = 1) -> Sides:
     """Overwrites the leading eigenvalues on each side with one Jordan block."""
     core.A[:order, :order] = left * np.eye(order) + np.eye(order, k=1)
     core.D[:order, :order] = right * np.eye(order) + np.eye(order, k=-1)
@@ -127,6 +127,12 @@ def double_unit_eigenvalue(s: Setting) -> Sides:
     core = _separated(s)
     core.A[:2, :2] = core.D[:2, :2] = 3 * np.eye(2)
     return s.hide(core, exactly=True)
+
+
+@family("equal-moduli", _LEMMA, "singular", where=lambda kind, f: f.conjugate)
+def equal_moduli(s: Setting) -> Sides:
+    """An eigenvalue on the unit circle, other than -1: singular only because X is conjugated."""
+    return s.hide(_plant(_separated(s), 3 + 4j if s.is_complex else 5, 5), exactly=True)
 
 
 @family("singular", _LEMMA, "singular")
