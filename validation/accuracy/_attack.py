@@ -20,8 +20,12 @@ _ARITHMETIC = (("float64", "T"), ("float32", "T"), ("complex128", "H"), ("comple
 _RANGE = 2.0**20
 
 
-def _searches(method: str, sizes: tuple[int, ...], evaluations: int) -> Family:
-    """The default profile has each real type and size once; the long one adds complex types."""
+def _searches(method: str, sizes: tuple[int, ...], effort: int) -> Family:
+    """The default profile has each real type and size once; the long one adds complex types,
+    and searches three times as long in the real ones.
+
+    A search solves `effort`/n equations.
+    """
     grid = list(itertools.product(_ARITHMETIC, sizes))
 
     def make(rng: np.random.Generator, index: int) -> Case:
@@ -31,11 +35,11 @@ def _searches(method: str, sizes: tuple[int, ...], evaluations: int) -> Family:
             "variant": star,
             "dtype": dtype,
             "n": n,
-            "evaluations": evaluations * (1 if index < len(grid) // 2 else 8),
+            "evaluations": effort // n * (1 if index < len(grid) else 3),
             "seed": int(rng.integers(2**31)),
         }
 
-    return Family(method, make, (1, len(grid) // 2, 2 * len(grid)), chunk=1)
+    return Family(method, make, (1, len(grid) // 2, 3 * len(grid) // 2), chunk=1)
 
 
 def _rho(matrices: np.ndarray, case: Case) -> float:
@@ -92,7 +96,7 @@ def search(case: Case) -> float:
 claim(
     "dd11.bound-3.15.attacked",
     rf"A direct search that maximizes the observed $\alpha$ finds none above {ALPHA}.",
-    families=[_searches("reference", (1, 2, 3, 4, 6, 8), 300)],
+    families=[_searches("reference", (1, 2, 3, 4, 6, 8), 400)],
     judge=lambda case, rho: rho <= ALPHA * case["n"] ** 2.5,
     logic="passes",
     exact=False,
@@ -100,7 +104,7 @@ claim(
 claim(
     "sylvref.residual-attacked",
     rf'The same search on "auto" and "schur" finds no $\rho/u$ above {PROMISE}.',
-    families=[_searches(method, (2, 3, 5), 200) for method in ("auto", "schur")],
+    families=[_searches(method, (2, 3, 5), 400) for method in ("auto", "schur")],
     judge=lambda case, rho: rho <= PROMISE,
     logic="passes",
     exact=False,

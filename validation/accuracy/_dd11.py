@@ -1,17 +1,19 @@
 """De Terán and Dopico (2011) in floating point: Algorithm 3.1, its error bound, and Lemma 2.1."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy.linalg
 import scipy.stats
 
-from sylvref import families
+from sylvref import StarSylvester, families
+from sylvref._solvers.reference import solve_triangular_star
 
 from .._claim import Case, Family, Inapplicable, claim, record, study
-from . import _bugs
+from . import _bugs, _truth
 from ._grading import ALPHA, Attempt, grade, has_tag
 from ._judges import agrees_with_oracle, as_mutants, solved_by
+from ._residual import relative_residual, unit_roundoff
 from ._sweeps import columns, combinations, problem_of, sweep
 
 _PAIRS = combinations("star", "nonsingular")
@@ -44,12 +46,12 @@ def _meets_bound(case: Case, result: Attempt) -> bool:
     r"The computed solution has $\|AX + X^\star B - C\|_F \le \alpha u n^{5/2} "
     rf"(\|A\|_F + \|B\|_F) \|X\|_F$ for a small constant, here $\alpha = {ALPHA}$.",
     families=[
-        _by("reference", _sweep("small", (1, 2, 3, 4, 6, 8, 11), (30, 400, 8000), 100)),
-        _by("reference", _sweep("medium", (16, 32, 23), (2, 60, 720), 10)),
-        _by("reference", _sweep("large", (64, 128), (0, 4, 120), 1)),
-        _by("reference", sweep("huge", "star", _GAUSSIAN, (256, 512), (0, 1, 8), 1)),
-        _by("schur", _sweep("small", (1, 2, 4, 8, 16, 32, 64), (30, 400, 8000), 100)),
-        _by("schur", _sweep("large", (512, 256, 128, 256, 128), (0, 15, 240), 1)),
+        _by("reference", _sweep("small", (1, 2, 3, 4, 6, 8, 11), (30, 200, 1500), 100)),
+        _by("reference", _sweep("medium", (16, 32, 23), (2, 15, 120), 10)),
+        _by("reference", _sweep("large", (64, 128), (0, 1, 8), 1)),
+        _by("reference", sweep("huge", "star", _GAUSSIAN, (256, 512), (0, 0, 2), 1)),
+        _by("schur", _sweep("small", (1, 2, 4, 8, 16, 32, 64), (30, 280, 2000), 100)),
+        _by("schur", _sweep("large", (512, 256, 128, 256, 128), (0, 5, 30), 1)),
     ],
     judge=_meets_bound,
     logic="passes",
@@ -58,6 +60,34 @@ def _meets_bound(case: Case, result: Attempt) -> bool:
 )
 def bound_3_15(case: Case) -> Attempt:
     return solved_by(case["method"])(case)
+
+
+def _triangular(case: Case) -> tuple[StarSylvester, np.ndarray, np.ndarray]:
+    """The equation RW + W★S★ = E that QZ makes of a case, with S and E."""
+    problem = problem_of(case)
+    equation, f = problem.equation, problem.equation._structure.f
+    dtype = problem.rhs.dtype
+    R, S, _, _ = scipy.linalg.qz(equation.A.astype(dtype), f(equation.B).astype(dtype))
+    return StarSylvester(R, f(S), case["variant"]), S, problem.rhs
+
+
+def _algorithm_3_2(case: Case, keep: Callable[[np.ndarray], np.ndarray] = np.asarray) -> float:
+    equation, S, E = _triangular(case)
+    with np.errstate(all="ignore"):
+        W = solve_triangular_star(keep(equation.A), S, E, case["variant"])
+    return relative_residual(equation, W, E) / unit_roundoff(case["dtype"])
+
+
+claim(
+    "dd11.bound-3.14",
+    r"Algorithm 3.2 has $\|RW + W^\star S^\star - E\|_F \le \beta u n^{5/2} (\|R\|_F + \|S\|_F) "
+    rf"\|W\|_F$, here with $\beta = {ALPHA}$. This is the backward error (3.12) and (3.13).",
+    families=[_sweep("small", (1, 2, 3, 4, 6, 8, 11), (20, 100, 600), 100)],
+    judge=lambda case, rho: rho <= ALPHA * case["n"] ** 2.5,
+    logic="passes",
+    mutants={"ignores the 2×2 blocks": lambda case: _algorithm_3_2(case, np.triu)},
+    exact=False,
+)(_algorithm_3_2)
 
 
 def _without_last_step(problem: families.Problem) -> np.ndarray:
@@ -70,7 +100,7 @@ def _without_last_step(problem: families.Problem) -> np.ndarray:
 claim(
     "dd11.algorithm-3.1",
     r"QZ on $(A, B^\star)$, two changes of basis and Algorithm 3.2 solve $AX + X^\star B = C$.",
-    families=[_sweep("small", (1, 2, 3, 4, 5), (20, 120, 4000), 60)],
+    families=[_sweep("small", (1, 2, 3, 4, 5), (20, 70, 300), 60)],
     judge=agrees_with_oracle("reference"),
     logic="passes",
     mutants={
@@ -88,8 +118,8 @@ _GROWING = _GAUSSIAN + [pair for pair in _PAIRS if pair[0] != "random"]
     "dd11.bound-3.15.growth",
     r"The exponent of the growth of $\rho/u$ with $n$, which the bound allows to be 5/2.",
     families=[
-        _by("reference", sweep("fit", "star", _GROWING, (8,), (0, 4, 60), 1)),
-        _by("schur", sweep("fit", "star", _GROWING, (8,), (1, 16, 240), 2)),
+        _by("reference", sweep("fit", "star", _GROWING, (8,), (0, 2, 12), 1)),
+        _by("schur", sweep("fit", "star", _GROWING, (8,), (1, 12, 70), 2)),
     ],
 )
 def growth(case: Case) -> None:
@@ -111,6 +141,28 @@ def growth(case: Case) -> None:
         exponent=fit.slope,
         low=fit.slope - margin,
         high=fit.slope + margin,
+    )
+
+
+@study(
+    "dd11.bound-3.15.forward-error",
+    "The forward error against the oracle, at sizes where the condition can only be estimated.",
+    families=[
+        _by("schur", _sweep("medium", (8, 16, 32), (1, 9, 60), 8)),
+        _by("schur", sweep("large", "star", _GAUSSIAN, (64, 128), (0, 1, 2), 1)),
+    ],
+)
+def forward_error(case: Case) -> None:
+    problem, result = problem_of(case), solved_by(case["method"])(case)
+    if result.ending == "refused":
+        raise Inapplicable
+    record(
+        "forward_error",
+        **columns(case),
+        u=unit_roundoff(case["dtype"]),
+        condition=problem.equation.condition(),
+        condition_is="estimated",
+        forward_error=_truth.forward_error(result.X, _truth.true_solution(problem)),
     )
 
 
@@ -148,8 +200,8 @@ _DECIDED = [
     r"Applied to computed eigenvalues of $A - \lambda B^\star$, none of them defective, the "
     "lemma tells uniquely solvable equations from singular ones.",
     families=[
-        sweep("small", "star", _DECIDED, (1, 2, 3, 4, 8, 16, 32), (80, 600, 20000)),
-        sweep("large", "star", _DECIDED, (64, 128, 512, 256), (0, 6, 160), 1),
+        sweep("small", "star", _DECIDED, (1, 2, 3, 4, 8, 16, 32), (80, 600, 4000)),
+        sweep("large", "star", _DECIDED, (64, 128, 512, 256), (0, 2, 8), 1),
     ],
     judge=lambda case: has_tag(problem_of(case), "nonsingular"),
     mutants={

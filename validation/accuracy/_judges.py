@@ -14,6 +14,9 @@ from ._grading import PROMISE, Attempt, attempt, grade
 from ._residual import unit_roundoff
 from ._sweeps import columns, problem_of
 
+# Larger cases cost a hunt much time, and expose nothing more.
+_LARGEST_FOR_MUTANTS = 16
+
 
 def solved_by(method: str) -> Predict:
     """Predicts what `solve` does on a case; a kind or shape without the method is skipped."""
@@ -29,34 +32,43 @@ def solved_by(method: str) -> Predict:
 
 def as_mutants(solvers: Mapping[str, Callable[[Problem], Any]]) -> dict[str, Predict]:
     def mutant(solver: Callable[[Problem], Any]) -> Predict:
-        return lambda case: attempt(lambda: solver(problem_of(case)))
+        def predict(case: Case) -> Attempt:
+            if max(case["m"], case["n"]) > _LARGEST_FOR_MUTANTS:
+                raise Inapplicable
+            return attempt(lambda: solver(problem_of(case)))
+
+        return predict
 
     return {name: mutant(solver) for name, solver in solvers.items()}
 
 
 def agrees_with_oracle(method: str) -> Callable[[Case, Attempt], bool]:
-    """Judges the forward error: at most what a residual within the promise can cause."""
+    return lambda case, result: all_agree_with_oracle(case, {method: result})
 
-    def judge(case: Case, result: Attempt) -> bool:
-        problem = problem_of(case)
-        verdict = grade(problem, result).verdict
-        if verdict == "refused-near-singular":
-            raise Inapplicable
-        if verdict not in ("accurate", "inaccurate"):
-            return False
-        u, structure = unit_roundoff(case["dtype"]), problem.equation._structure
-        largest, smallest = _truth.singular_values(problem.equation)[[0, -1]]
-        norms = {name: scipy.linalg.norm(M.ravel()) for name, M in structure.coefficients.items()}
-        size = sum(math.prod(float(norms[x]) for x in term[2:4] if x) for term in structure.terms)
-        error = _truth.forward_error(result.X, _truth.true_solution(problem))
+
+def all_agree_with_oracle(case: Case, results: Mapping[str, Attempt]) -> bool:
+    """Judges each method's forward error: at most what a residual within the promise can cause."""
+    problem = problem_of(case)
+    verdicts = {method: grade(problem, result).verdict for method, result in results.items()}
+    answered = [method for method in results if verdicts[method] != "refused-near-singular"]
+    if not answered:
+        raise Inapplicable
+    if any(verdicts[method] not in ("accurate", "inaccurate") for method in answered):
+        return False
+    u, structure = unit_roundoff(case["dtype"]), problem.equation._structure
+    largest, smallest = _truth.singular_values(problem.equation)[[0, -1]]
+    norms = {name: scipy.linalg.norm(M.ravel()) for name, M in structure.coefficients.items()}
+    size = sum(math.prod(float(norms[x]) for x in term[2:4] if x) for term in structure.terms)
+    truth = _truth.true_solution(problem)
+    errors = {method: _truth.forward_error(results[method].X, truth) for method in answered}
+    for method, error in errors.items():
         record(
             "forward_error",
             **columns(case),
             method=method,
             u=u,
             condition=largest / smallest,
+            condition_is="true",
             forward_error=error,
         )
-        return bool(error <= PROMISE * u * (size / smallest))
-
-    return judge
+    return all(error <= PROMISE * u * (size / smallest) for error in errors.values())

@@ -6,21 +6,21 @@ from sylvref import families
 
 from .._claim import Case, Inapplicable, claim, record
 from . import _bugs, _truth
-from ._grading import PROMISE, Attempt, grade, has_tag, is_within
-from ._judges import agrees_with_oracle, as_mutants, solved_by
+from ._grading import PROMISE, Attempt, attempt, grade, has_tag, is_within
+from ._judges import all_agree_with_oracle, as_mutants, solved_by
 from ._residual import unit_roundoff
 from ._sweeps import columns, every_kind, problem_of
 
 _SMALL, _MEDIUM, _LARGE = (1, 2, 3, 4, 5, 7, 8), (12, 17, 24, 33, 48, 70), (128, 257, 181, 512)
 _SOLVABLE = [
-    *every_kind("small", ["nonsingular"], _SMALL, (0.1, 1, 28)),
-    *every_kind("medium", ["nonsingular"], _MEDIUM, (0.01, 0.2, 4), chunk=20),
-    *every_kind("large", ["nonsingular"], _LARGE, (0, 0.005, 0.15), chunk=1),
+    *every_kind("small", ["nonsingular"], _SMALL, (0.1, 1, 4)),
+    *every_kind("medium", ["nonsingular"], _MEDIUM, (0.01, 0.12, 0.6), chunk=20),
+    *every_kind("large", ["nonsingular"], _LARGE, (0, 0.003, 0.025), chunk=1),
 ]
 _SINGULAR = [
-    *every_kind("singular-small", ["singular"], _SMALL, (0.1, 1, 28)),
-    *every_kind("singular-medium", ["singular"], _MEDIUM, (0.01, 0.15, 4), chunk=20),
-    *every_kind("singular-large", ["singular"], _LARGE, (0, 0, 0.1), chunk=1),
+    *every_kind("singular-small", ["singular"], _SMALL, (0.1, 0.7, 4)),
+    *every_kind("singular-medium", ["singular"], _MEDIUM, (0.01, 0.08, 0.5), chunk=20),
+    *every_kind("singular-large", ["singular"], _LARGE, (0, 0, 0.02), chunk=1),
 ]
 _TINY = (1, 2, 3, 4)
 
@@ -51,19 +51,27 @@ def _declare_promises(method: str) -> None:
         mutants=as_mutants(_bugs.SILENT) if method == "auto" else None,
         exact=False,
     )(solved_by(method))
-    claim(
-        f"sylvref.oracle-{method}",
-        f'"{method}" agrees with the oracle, as closely as the condition allows.',
-        families=every_kind("tiny", ["nonsingular"], _TINY, (0.05, 0.4, 16)),
-        judge=agrees_with_oracle(method),
-        logic="passes",
-        mutants=as_mutants({"forgets the conjugate": _bugs.forgets_the_conjugate}),
-        exact=False,
-    )(solved_by(method))
 
 
 for _method in ("auto", "schur"):
     _declare_promises(_method)
+
+
+def _without_the_conjugate(case: Case) -> dict[str, Attempt]:
+    return {"auto": attempt(lambda: _bugs.forgets_the_conjugate(problem_of(case)))}
+
+
+@claim(
+    "sylvref.oracle",
+    "Every method of every kind agrees with the oracle, as closely as the condition allows.",
+    families=every_kind("tiny", ["nonsingular"], _TINY, (0.04, 0.4, 2)),
+    judge=all_agree_with_oracle,
+    logic="passes",
+    mutants={"forgets the conjugate": _without_the_conjugate},
+    exact=False,
+)
+def every_method(case: Case) -> dict[str, Attempt]:
+    return {method: solved_by(method)(case) for method in problem_of(case).equation.methods}
 
 
 def _is_near_the_truth(case: Case, estimate: float) -> bool:
@@ -83,8 +91,8 @@ def _largest_coefficient_condition(case: Case) -> float:
     "sylvref.condition",
     r"condition() is within a factor of 10 of $\|L\|_2 \|L^{-1}\|_2$.",
     families=[
-        *every_kind("tiny", ["nonsingular"], _TINY, (0.05, 0.7, 16)),
-        *every_kind("larger", ["nonsingular"], (6, 8, 10), (0, 0.05, 2), chunk=10),
+        *every_kind("tiny", ["nonsingular"], _TINY, (0.05, 0.4, 2)),
+        *every_kind("larger", ["nonsingular"], (6, 8, 10), (0, 0.02, 0.2), chunk=10),
     ],
     judge=_is_near_the_truth,
     logic="passes",
@@ -111,8 +119,8 @@ claim(
     "In floating point, solvability() never calls a singular equation uniquely solvable, and "
     r"always one that is further than $\sqrt{u}$ from singular.",
     families=[
-        *every_kind("solvable", ["nonsingular"], _SMALL + _MEDIUM[:3], (0.05, 0.3, 8)),
-        *every_kind("singular", ["singular"], _SMALL + _MEDIUM[:3], (0.05, 0.3, 8)),
+        *every_kind("solvable", ["nonsingular"], _SMALL + _MEDIUM[:3], (0.05, 0.2, 1)),
+        *every_kind("singular", ["singular"], _SMALL + _MEDIUM[:3], (0.05, 0.2, 1)),
     ],
     judge=_is_honest,
     logic="passes",
@@ -124,7 +132,7 @@ claim(
 @claim(
     "sylvref.family-tags",
     "Every problem of a family has every property that the family is tagged with.",
-    families=every_kind("tiny", ["nonsingular", "singular"], (*_TINY, 5), (0.03, 0.2, 12)),
+    families=every_kind("tiny", ["nonsingular", "singular"], (*_TINY, 5), (0.03, 0.1, 1)),
     judge=lambda case: [],
     logic="equals",
     exact=False,

@@ -35,4 +35,5 @@ def forward_error(X: Any, truth: tuple[mpmath.matrix, ...]) -> float:
         for index, x in np.ndenumerate(M.astype(complex))
     ]
     error = mpmath.norm([exact - x for x, exact in pairs])
-    return float(error / mpmath.norm([exact for _, exact in pairs]))
+    size = mpmath.norm([exact for _, exact in pairs])
+    return float(error / size) if size else np.inf if error else 0.0

@@ -1,0 +1,105 @@
+"""The normwise backward error: the library's value of it, and how far it can exceed ρ."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg
+from flint import fmpq
+
+from sylvref.families import Problem
+from sylvref.oracle._system import System, rounded
+
+from .._claim import Case, Inapplicable, claim, record
+from ._grading import PROMISE, Attempt, grade
+from ._judges import solved_by
+from ._residual import blocks, unit_roundoff
+from ._sweeps import columns, every_kind, problem_of, sweep
+
+_GAP = 30
+
+
+class _Truth(NamedTuple):
+    """A backward error, and how much a residual in double precision could change it."""
+
+    value: float
+    uncertainty: float
+
+
+def _norm(M: np.ndarray) -> float:
+    return float(scipy.linalg.norm(M.ravel()))
+
+
+def _true_backward_error(problem: Problem, X: Any) -> _Truth:
+    """The least relative perturbations that cancel the exact residual, from their dense matrix."""
+    structure, rhs = problem.equation._structure, blocks(problem.rhs)
+    system = System(structure, [*rhs, *blocks(X)])
+    residual = system.vector(rhs) - system.apply(system.vector(blocks(X)))
+    given = {name: M.astype(complex) for name, M in structure.coefficients.items()}
+    values, uncertainties = [], []
+    for output, R in enumerate(system.split(residual, structure.rhs_shapes)):
+        rows, columns = (np.eye(k) for k in R.shape[1:])
+        effects = [_norm(rhs[output]) * np.kron(rows, columns)]
+        for term in (term for term in structure.terms if term.output == output):
+            image = term.f(blocks(X)[term.unknown].astype(complex))
+            left, right = given.get(term.left, rows), given.get(term.right, columns)
+            if term.left:
+                effects.append(_norm(left) * np.kron(rows, (image @ right).T))
+            if term.right:
+                effects.append(_norm(right) * np.kron(left @ image, columns))
+        U, sigma, _ = scipy.linalg.svd(np.hstack(effects), full_matrices=False)
+        parts = rounded(R / fmpq(*sigma[0].as_integer_ratio()))
+        vector = parts[0] + 1j * parts[1] if system.is_complex else parts[0]
+        values.append(_norm(U.conj().T @ vector.ravel() * (sigma[0] / sigma)))
+        uncertainties.append(PROMISE * unit_roundoff(float) * (sigma[0] / sigma[-1]))
+    return _Truth(_norm(np.array(values)), sum(uncertainties))
+
+
+def _measured(case: Case, result: Attempt) -> tuple[float, _Truth]:
+    """ρ/u and the backward error of a computed solution, which go to the table."""
+    problem = problem_of(case)
+    rho, truth = grade(problem, result).rho, _true_backward_error(problem, result.X)
+    in_roundoffs = truth.value / unit_roundoff(case["dtype"])
+    record("backward_error", **columns(case), rho=rho, backward_error=in_roundoffs)
+    return rho, truth
+
+
+def _reported(case: Case, verb: str = "backward_error") -> tuple[Attempt, float]:
+    problem, result = problem_of(case), solved_by("schur")(case)
+    if result.ending == "refused":  # Whether it was right to is the residual claims' business.
+        raise Inapplicable
+    return result, getattr(problem.equation, verb)(result.X, problem.rhs)
+
+
+def _is_right(case: Case, reported: tuple[Attempt, float]) -> bool:
+    _, truth = _measured(case, reported[0])
+    return bool(abs(reported[1] - truth.value) <= 1e-6 * truth.value + truth.uncertainty)
+
+
+claim(
+    "sylvref.backward-error",
+    "backward_error() is the least relative change of the data that makes $X$ exact, to first "
+    "order, and up to the rounding of a residual in double precision.",
+    families=every_kind("tiny", ["nonsingular"], (1, 2, 3, 4, 5), (0.05, 0.2, 1)),
+    judge=_is_right,
+    logic="passes",
+    mutants={"the residual in its place": lambda case: _reported(case, "residual")},
+    exact=False,
+)(_reported)
+
+
+def _shows_the_gap(case: Case, result: Attempt) -> bool:
+    rho, truth = _measured(case, result)
+    return rho <= PROMISE and truth.value > _GAP * rho * unit_roundoff(case["dtype"])
+
+
+claim(
+    "dd11.section-3.1.backward-error",
+    r"A tiny residual need not mean a small backward error: where $X$ is huge and nearly of low "
+    rf"rank, Algorithm 3.1 has $\rho/u \le {PROMISE}$ and a backward error above ${_GAP} \rho$.",
+    families=[
+        sweep("gap", "star", [("backward-error-gap", s) for s in "TH"], (5, 6, 8), (4, 40, 200))
+    ],
+    judge=_shows_the_gap,
+    logic="passes",
+    exact=False,
+)(solved_by("reference"))
