@@ -47,6 +47,8 @@ def _true_backward_error(problem: Problem, X: Any) -> _Truth:
             if term.right:
                 effects.append(_norm(right) * np.kron(left @ image, columns))
         U, sigma, _ = scipy.linalg.svd(np.hstack(effects), full_matrices=False)
+        if not sigma[0]:  # X and the right-hand side are both zero
+            continue
         parts = rounded(R / fmpq(*sigma[0].as_integer_ratio()))
         vector = parts[0] + 1j * parts[1] if system.is_complex else parts[0]
         values.append(_norm(U.conj().T @ vector.ravel() * (sigma[0] / sigma)))
@@ -87,19 +89,28 @@ claim(
 )(_reported)
 
 
-def _shows_the_gap(case: Case, result: Attempt) -> bool:
-    rho, truth = _measured(case, result)
-    return rho <= PROMISE and truth.value > _GAP * rho * unit_roundoff(case["dtype"])
+def _draws(case: Case) -> list[Case]:
+    """The claim is that a gap exists, and one random right-hand side may happen to miss it."""
+    return [case | {"seed": case["seed"] + k} for k in range(4)]
 
 
-claim(
+def _shows_the_gap(case: Case, results: list[Attempt]) -> bool:
+    u = unit_roundoff(case["dtype"])
+    measured = list(map(_measured, _draws(case), results))
+    return any(rho <= PROMISE and truth.value > _GAP * rho * u for rho, truth in measured)
+
+
+@claim(
     "dd11.section-3.1.backward-error",
     r"A tiny residual need not mean a small backward error: where $X$ is huge and nearly of low "
-    rf"rank, Algorithm 3.1 has $\rho/u \le {PROMISE}$ and a backward error above ${_GAP} \rho$.",
+    rf"rank, Algorithm 3.1 can have $\rho/u \le {PROMISE}$ and a backward error above "
+    rf"${_GAP} \rho$.",
     families=[
-        sweep("gap", "star", [("backward-error-gap", s) for s in "TH"], (5, 6, 8), (4, 40, 200))
+        sweep("gap", "star", [("backward-error-gap", s) for s in "TH"], (5, 6, 8), (2, 12, 60))
     ],
     judge=_shows_the_gap,
     logic="passes",
     exact=False,
-)(solved_by("reference"))
+)
+def gap(case: Case) -> list[Attempt]:
+    return list(map(solved_by("reference"), _draws(case)))

@@ -36,10 +36,13 @@ def columns(case: Case) -> Row:
 
 
 def combinations(kind: str, *tags: str, variants: Sequence[str] = ()) -> list[tuple[str, str]]:
-    """The (family, variant) pairs with one of the tags, shuffled so that any prefix is varied."""
+    """The (family, variant) pairs with one of the tags, shuffled, every family's first in front."""
     pairs = [pair for tag in tags for pair in families.combinations(kind, _SQUARE, tag=tag)]
     pairs = [pair for pair in pairs if not variants or pair[1] in variants]
-    return sorted(pairs, key=lambda pair: zlib.crc32("/".join(pair).encode()))
+    pairs.sort(key=lambda pair: zlib.crc32("/".join(pair).encode()))
+    names = [name for name, _ in pairs]
+    earlier = {pair: names[:place].count(pair[0]) for place, pair in enumerate(pairs)}
+    return sorted(pairs, key=earlier.__getitem__)
 
 
 def sweep(
