@@ -1,0 +1,1 @@
+"""The algebra of polynomial matrices, shared by `sylvref.polynomial` and `sylvref.criteria`."""

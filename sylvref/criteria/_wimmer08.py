@@ -1,0 +1,47 @@
+"""The criteria of Wimmer, for ``A(s)X - YB(s) = C(s)`` in polynomial matrices."""
+
+from typing import Any
+
+from .._polynomial_matrices.coefficients import read_equation
+from .._polynomial_matrices.decoupled import Decoupled
+from .._polynomial_matrices.jordan import where_sigma_fails
+from .._polynomial_matrices.ring import in_words
+from ._verdict import Verdict
+
+
+def wimmer08_theorem_1_1(A: Any, B: Any, C: Any) -> Verdict:
+    """Whether ``A(s)X - YB(s) = C(s)`` has a polynomial solution, by property (Σ).
+
+    It has if and only if, at each common root of det A and det B, the left Jordan chains g of A
+    and the right ones h of B give ``Σ g[ν] C⁽σ⁾(λ)/σ! h[τ] = 0``, summed over ν + σ + τ = r, for
+    each r below the length of both chains. The arrays have shape (degree + 1, rows, columns).
+    A and B must be square, with determinants that are not identically zero.
+
+    Examples
+    --------
+    >>> p = [[[-2]], [[0]], [[1]]]  # s² - 2
+    >>> print(wimmer08_theorem_1_1(p, p, 1))
+    fails: property (Σ) fails at s = -1.41421, 1.41421 (Wimmer, Theorem 1.1)
+    """
+    failure = where_sigma_fails(*read_equation(A, B, C))
+    where = "holds at every common root" if failure is None else f"fails at s = {in_words(failure)}"
+    return Verdict(failure is None, f"property (Σ) {where} (Wimmer, Theorem 1.1)")
+
+
+def wimmer08_condition_3_3(A: Any, B: Any, C: Any) -> Verdict:
+    """Whether ``A(s)X - YB(s) = C(s)`` has a polynomial solution, by Smith forms.
+
+    With ``U_A A V_A = diag(a)`` and ``U_B B V_B = diag(b)``, it has if and only if gcd(a[i], b[j])
+    divides entry (i, j) of ``U_A C V_B``. A and B may have any shape and rank.
+
+    Examples
+    --------
+    >>> p = [[[-2]], [[0]], [[1]]]  # s² - 2
+    >>> wimmer08_condition_3_3(p, p, p).holds
+    True
+    """
+    A, B, C = read_equation(A, B, C)
+    clash = Decoupled(A, B).violation(C)
+    if clash is None:
+        return Verdict(True, "each gcd of invariant factors divides its entry (Wimmer, (3.3))")
+    return Verdict(False, f"{clash.in_words()}, and C(s) fails the condition (Wimmer, (3.3))")

@@ -1,0 +1,143 @@
+"""Families of ``A(s)X - YB(s) = C(s)``. Each takes the parameter ``degree``, by default 2.
+
+All but "polynomial-random" hold small integers, so ``exact=True`` sees their structure intact.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ._registry import Family, Problem, Request, register, register_tag
+from ._setting import Setting
+from ._variants import Variant
+
+Triple = tuple[np.ndarray, np.ndarray, np.ndarray]
+Generator = Callable[[Setting, int], Triple]
+
+# Monic, in ascending powers: s - 1, s² - 2 and s² + s + 1.
+_RATIONAL, _IRRATIONAL, _COMPLEX = (-1, 1), (-2, 0, 1), (1, 1, 1)
+
+
+def _family(name: str, description: str, *tags: str) -> Callable[[Generator], Generator]:
+    def add(generator: Generator) -> Generator:
+        def build(request: Request) -> Problem:
+            from ..polynomial import PolynomialSylvester  # loads FLINT
+
+            parameters = dict(request.parameters)
+            degree = parameters.pop("degree", 2)
+            if parameters or degree < 2:
+                raise ValueError(f"family {request.family!r} takes only a degree of at least 2")
+            setting = Setting("polynomial", Variant(), *request.shape, request.dtype, request.rng())
+            A, B, C = (P.astype(request.dtype) for P in generator(setting, degree))
+            return Problem(request, PolynomialSylvester(A, B), C)
+
+        reference, variants = "Wimmer (2008), Theorem 1.1", {"polynomial": ("plain",)}
+        register(
+            Family(f"polynomial-{name}", description, reference, frozenset(tags), variants, build)
+        )
+        return generator
+
+    return add
+
+
+@_family("random", "Gaussian coefficients.", "coprime", "polynomial-solution")
+def _random(setting: Setting, degree: int) -> Triple:
+    m, n = setting.m, setting.n
+    A, B, C = (setting.gaussian(degree + 1, *shape) for shape in ((m, m), (n, n), (m, n)))
+    return A, B, C
+
+
+@_family("singular-leading", "Coprime, with roots at infinity.", "coprime", "polynomial-solution")
+def _singular_leading(setting: Setting, degree: int) -> Triple:
+    A = _hidden(setting, [[1]] + [_power((-1, 2), degree)] * (setting.m - 1))
+    B = _hidden(setting, [_power((1, 1), degree)] * (setting.n - 1) + [[1]])
+    return A, B, setting.integers(3, 2 * degree + 1, setting.m, setting.n)
+
+
+@_family("irrational-roots", "The common roots ±√2.", "common-root", "polynomial-solution")
+def _irrational_roots(setting: Setting, degree: int) -> Triple:
+    return _planted(setting, degree, _IRRATIONAL)
+
+
+@_family("complex-roots", "Two common cube roots of 1.", "common-root", "polynomial-solution")
+def _complex_roots(setting: Setting, degree: int) -> Triple:
+    return _planted(setting, degree, _COMPLEX)
+
+
+@_family("jordan", "Chains of length degree at s = 1.", "common-root", "polynomial-solution")
+def _jordan(setting: Setting, degree: int) -> Triple:
+    return _planted(setting, degree, _power(_RATIONAL, degree))
+
+
+@_family(
+    "inconsistent",
+    "Chains of length degree at s = 1, where only the last condition of (Σ) fails.",
+    "common-root",
+    "no-polynomial-solution",
+)
+def _inconsistent(setting: Setting, degree: int) -> Triple:
+    factor = _power(_RATIONAL, degree)
+    A, B, C = _planted(setting, degree, factor)
+    # The conditions of lower order ignore a multiple of (s - 1)^(degree - 1). Some matrix unit
+    # fails the last one: that of the largest entries of the chains' heads.
+    g, h = np.linalg.svd(A.sum(0))[0][:, -1], np.linalg.svd(B.sum(0))[2][-1]
+    C[:degree, np.argmax(abs(g)), np.argmax(abs(h))] += _power(_RATIONAL, degree - 1)
+    return A, B, C
+
+
+def _power(p: Any, exponent: int) -> np.ndarray:
+    return reduce(np.convolve, [p] * exponent, np.ones(1))
+
+
+def _hidden(setting: Setting, diagonal: list[Any]) -> np.ndarray:
+    P = np.zeros((max(map(len, diagonal)), len(diagonal), len(diagonal)))
+    for k, entry in enumerate(diagonal):
+        P[: len(entry), k, k] = entry
+    return setting.unimodular(len(diagonal))[0] @ P @ setting.unimodular(len(diagonal))[0]
+
+
+def _planted(setting: Setting, degree: int, factor: Any) -> Triple:
+    """A and B share `factor` once each; their other roots are 0 and -1."""
+    from .._polynomial_matrices.coefficients import left_side
+
+    m, n = setting.m, setting.n
+    A, B = (
+        _hidden(
+            setting,
+            [np.convolve(factor, _power(own, degree + 1 - len(factor)))]
+            + [_power(own, degree)] * (order - 1),
+        )
+        for order, own in ((m, (0, 1)), (n, (1, 1)))
+    )
+    X, Y = (setting.integers(3, degree, m, n) for _ in "XY")
+    return A, B, left_side(A, B, X, Y)
+
+
+def _answers(problem: Problem) -> Any:
+    return problem.equation.solvability(problem.rhs, exact=True)
+
+
+@register_tag("coprime")
+def _coprime(problem: Problem) -> bool:
+    """det A(s) and det B(s) have no common root."""
+    return _answers(problem).solvable_for_every_rhs
+
+
+@register_tag("common-root")
+def _common_root(problem: Problem) -> bool:
+    """det A(s) and det B(s) have a common root."""
+    return not _answers(problem).solvable_for_every_rhs
+
+
+@register_tag("polynomial-solution")
+def _solvable(problem: Problem) -> bool:
+    """The polynomial equation has a solution, with its floats read exactly."""
+    return _answers(problem).solvable
+
+
+@register_tag("no-polynomial-solution")
+def _unsolvable(problem: Problem) -> bool:
+    """The polynomial equation has no solution, with its floats read exactly."""
+    return not _answers(problem).solvable
