@@ -15,8 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import float_type, to_float
-from .._errors import MemoryLimitError
+from .._errors import MemoryLimitError, SingularEquationError
 from .._exact import PRIME
+from .._linalg.dense import norm
+from .._solvers.conditioning import separation
 from .._structure import Blocks, Structure
 from ..criteria._arithmetic import Exact
 from ..criteria._verdict import Verdict
@@ -24,11 +26,11 @@ from .exact import CONSISTENT, INCONSISTENT
 from .forms import counts, generic_probe, inputs, read_form
 from .rank import NO_CRITERION, full_rank, has_rectangular_pencils, spread, with_counts
 from .results import Solvability
-from .scaled import FLOATING, Scaled, amplification, coarsest_type, norm, unit_scale
+from .unit_scale import UnitOperator, amplification, coarsest_type, unit_scale
 
 _MODULAR = Exact(PRIME)
-# Up to this order, exact arithmetic is quick enough to name the eigenvalues that clash.
-_NAMED_ORDER = 16
+# Up to this order, exact arithmetic is quick enough to confirm a yes and to name what clashes.
+_SMALL_ORDER = 16
 # Up to these orders, the vectorized matrix is the first and the last resort for a witness.
 _FIRST_RESORT, _LAST_RESORT = 200, 2000
 # A witness of norm 1 may leave this residual under the operator at unit scale.
@@ -47,17 +49,17 @@ class Evidence(NamedTuple):
 
 
 def floating_solvability(structure: Structure, rhs: Blocks | None = None) -> Solvability:
-    scaled = Scaled(structure)
+    unit = UnitOperator(structure)
     try:
-        evidence = _measure(scaled)
+        evidence = _measure(unit)
     except MemoryLimitError as refusal:
         evidence = Evidence(False, False, str(refusal))
         full, reason = None, evidence.reason
     else:
-        full, reason = _weigh(scaled, evidence)
+        full, reason = _weigh(unit, evidence)
     onto, one_to_one = spread(structure, full)
-    right = _witness(scaled, evidence, left=False) if one_to_one is False else None
-    left = _witness(scaled, evidence, left=True) if onto is False else None
+    right = _witness(unit, evidence, left=False) if one_to_one is False else None
+    left = _witness(unit, evidence, left=True) if onto is False else None
     if full is False and right is None and left is None:
         onto, one_to_one = spread(structure, None)
         reason += ", but no witness passes its check"
@@ -67,7 +69,7 @@ def floating_solvability(structure: Structure, rhs: Blocks | None = None) -> Sol
     if rhs is not None and (onto or not any(M.any() for M in rhs)):
         solvable = True
     elif rhs is not None and onto is False:
-        solvable, words, failed = _consistency(scaled, evidence, rhs)
+        solvable, words, failed = _consistency(unit, evidence, rhs)
         reason, left = f"{reason}; {words}", failed or left
     return Solvability(
         unique_for_every_rhs=_both(onto, one_to_one),
@@ -87,29 +89,26 @@ def _both(first: bool | None, second: bool | None) -> bool | None:
     return False if second is False else first and second
 
 
-def _measure(scaled: Scaled) -> Evidence:
-    structure = scaled.structure
+def _measure(unit: UnitOperator) -> Evidence:
+    structure = unit.structure
     unknowns, equations = counts(structure)
     if not unknowns or not equations:
         return Evidence(True, True, "")
-    if has_rectangular_pencils(structure):
-        verdict = full_rank(structure, scaled.form)
+    has_solver = unknowns == equations and structure.kind != "coupled"
+    if has_rectangular_pencils(structure) and not has_solver:
+        verdict = full_rank(structure, unit.form)
         return Evidence(verdict.holds, False, verdict.reason)
     if unknowns != equations:
-        scaled.require_svd("the rank of the vectorized operator", "be content with UR")
-        smallest = scaled.smallest_singular_value()
-        full = smallest > scaled.noise
+        unit.require_svd("the rank of the vectorized operator", "be content with UR")
+        smallest = unit.smallest_singular_value()
+        full = smallest > unit.noise
         rank = "has full rank" if full else "is within rounding of a lower rank"
         reason = f"the vectorized operator {rank} ({NO_CRITERION})"
-        return Evidence(full, full, reason, smallest / (scaled.size_of_terms or 1))
-    if sorted(structure.unknown_shapes[0]) != sorted(structure.rhs_shapes[0]):
-        return Evidence(False, False, "the shapes rule out a unique solution")
-
-    from .._solvers.conditioning import separation
-
-    # Single precision data is a double precision equation like any other.
-    doubled = {name: FLOATING.read(M) for name, M in structure.coefficients.items()}
-    found = separation(structure._replace(coefficients=doubled))
+        return Evidence(full, full, reason, smallest / (unit.size_of_terms or 1))
+    try:
+        found = separation(structure)
+    except SingularEquationError:
+        return Evidence(False, False, "the operator is singular")
     margin = found.smallest / (found.scale or 1)
     full = found.smallest > found.tolerance
     certain = found.smallest > 100 * amplification(structure) * found.tolerance
@@ -117,20 +116,22 @@ def _measure(scaled: Scaled) -> Evidence:
     return Evidence(full, certain, reason if full else found.clash, margin, found.right, found.left)
 
 
-def _weigh(scaled: Scaled, evidence: Evidence) -> tuple[bool | None, str]:
+def _weigh(unit: UnitOperator, evidence: Evidence) -> tuple[bool | None, str]:
     """Whether the operator has full rank, and why."""
-    if evidence.certain:
+    if evidence.certain and not _is_small(unit.structure):
         return True, evidence.reason
     try:
-        verdict = _criterion(scaled.structure)
+        verdict = _criterion(unit.structure)
     except MemoryLimitError as refusal:
-        return None, f"{evidence.reason}; {refusal}"
+        return (
+            (True, evidence.reason) if evidence.certain else (None, f"{evidence.reason}; {refusal}")
+        )
     if not verdict:
-        named = _is_small(scaled.structure) or evidence.margin is None or evidence.full
+        named = _is_small(unit.structure) or evidence.margin is None or evidence.full
         return False, verdict.reason if named else evidence.reason
     if evidence.full:
-        return True, evidence.reason
-    if _terms_cancel(scaled):
+        return True, verdict.reason
+    if _terms_cancel(unit):
         return True, f"the terms nearly cancel, but for the entries as given, {verdict.reason}"
     return None, (
         f"to within rounding, {evidence.reason}; "
@@ -139,7 +140,7 @@ def _weigh(scaled: Scaled, evidence: Evidence) -> tuple[bool | None, str]:
 
 
 def _is_small(structure: Structure) -> bool:
-    return all(max(M.shape) <= _NAMED_ORDER for M in structure.coefficients.values())
+    return all(max(M.shape) <= _SMALL_ORDER for M in structure.coefficients.values())
 
 
 def _criterion(structure: Structure) -> Verdict:
@@ -151,19 +152,19 @@ def _criterion(structure: Structure) -> Verdict:
     return verdict
 
 
-def _terms_cancel(scaled: Scaled) -> bool:
+def _terms_cancel(unit: UnitOperator) -> bool:
     """Whether L is so much smaller than its terms that it may be well conditioned at any margin."""
-    X = generic_probe(scaled.structure.unknown_shapes, scaled.structure.f.conjugate)
-    operator = scaled.operator
-    terms = sum(norm(operator._replace(terms=(term,)).apply(X)) for term in operator.terms)
-    return norm(operator.apply(X)) < 1e-2 * terms
+    X = unit_scale(generic_probe(unit.structure.unknown_shapes, unit.structure.f.conjugate))
+    operator = unit.operator
+    terms = sum(norm(*operator._replace(terms=(term,)).apply(X)) for term in operator.terms)
+    return norm(*operator.apply(X)) < 1e-2 * terms
 
 
 def _consistency(
-    scaled: Scaled, evidence: Evidence, rhs: Blocks
+    unit: UnitOperator, evidence: Evidence, rhs: Blocks
 ) -> tuple[bool | None, str, Blocks | None]:
     """S for an operator that is not onto: the answer, its reason, and the witness of a no."""
-    structure = scaled.structure
+    structure = unit.structure
     try:
         form = read_form(structure, _MODULAR)
         if next(form.left_null_vectors(tuple(map(_MODULAR.read, rhs))), None) is None:
@@ -171,46 +172,50 @@ def _consistency(
     except MemoryLimitError as refusal:
         return None, str(refusal), None
     unit_rhs = unit_scale(rhs)
-    threshold = np.finfo(coarsest_type(inputs(structure, rhs))).eps ** 0.5 * norm(unit_rhs)
-    for Y in _witnesses(scaled, evidence, unit_rhs, left=True):
+    threshold = np.finfo(coarsest_type(inputs(structure, rhs))).eps ** 0.5 * norm(*unit_rhs)
+    for Y in _witnesses(unit, evidence, unit_rhs, left=True):
         if abs(sum(map(np.vdot, Y, unit_rhs)).real) > threshold:
             return False, INCONSISTENT, Y
     return None, "rounding may explain the right-hand side's misfit: try solution_set", None
 
 
-def _witness(scaled: Scaled, evidence: Evidence, left: bool) -> Blocks | None:
-    structure = scaled.structure
+def _witness(unit: UnitOperator, evidence: Evidence, left: bool) -> Blocks | None:
+    structure = unit.structure
     shapes = structure.rhs_shapes if left else structure.unknown_shapes
     probe = unit_scale(generic_probe(shapes, structure.f.conjugate))
-    return next(_witnesses(scaled, evidence, probe, left), None)
+    return next(_witnesses(unit, evidence, probe, left), None)
 
 
-def _witnesses(scaled: Scaled, evidence: Evidence, probe: Blocks, left: bool) -> Iterator[Blocks]:
+def _witnesses(
+    unit: UnitOperator, evidence: Evidence, probe: Blocks, left: bool
+) -> Iterator[Blocks]:
     """Yield null vectors of norm 1 that pass their check, turned towards `probe`."""
-    operator = scaled.operator.adjoint() if left else scaled.operator
-    for vector in _candidates(scaled, evidence, probe, left):
+    operator = unit.operator.adjoint() if left else unit.operator
+    for vector in _candidates(unit, evidence, probe, left):
         product = complex(sum(map(np.vdot, vector, probe)))
         if product.imag and not operator.conjugates:
             vector = tuple(M * (product / abs(product)) for M in vector)
-        if scaled.is_real and float_type(probe).kind == "f":
+        if unit.is_real and float_type(probe).kind == "f":
             vector = tuple(M.real for M in vector)
-        length = norm(vector)
-        if length and norm(operator.apply(vector)) <= _WITNESS_RESIDUAL * length:
+        length = norm(*vector)
+        if length and norm(*operator.apply(vector)) <= _WITNESS_RESIDUAL * length:
             yield tuple(to_float(M / length) for M in vector)
 
 
-def _candidates(scaled: Scaled, evidence: Evidence, probe: Blocks, left: bool) -> Iterator[Blocks]:
+def _candidates(
+    unit: UnitOperator, evidence: Evidence, probe: Blocks, left: bool
+) -> Iterator[Blocks]:
     def by_svd() -> Iterator[Blocks]:
         with suppress(MemoryLimitError):
-            scaled.require_svd("a witness", "do without")
-            yield from [scaled.least_squares(probe)[1]] if left else scaled.kernel()[-1:]
+            unit.require_svd("a witness", "do without")
+            yield from [unit.least_squares(probe)[1]] if left else unit.kernel()[-1:]
 
-    order = max(counts(scaled.structure))
+    order = max(counts(unit.structure))
     if order <= _FIRST_RESORT:
         yield from by_svd()
     if singular_vector := evidence.left if left else evidence.right:
         yield unit_scale(singular_vector)
     with suppress(MemoryLimitError):
-        yield from (scaled.form.left_null_vectors if left else scaled.form.null_vectors)(probe)
+        yield from (unit.form.left_null_vectors if left else unit.form.null_vectors)(probe)
     if _FIRST_RESORT < order <= _LAST_RESORT:
         yield from by_svd()

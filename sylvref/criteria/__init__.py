@@ -18,6 +18,7 @@ from ._dipr16_star import dipr16_corollary_7, dipr16_corollary_8, dipr16_theorem
 from ._kochar20 import kochar20_section_2
 from ._kronecker import KroneckerStructure, kronecker_structure
 from ._verdict import Verdict, Verdicts
+from ._wimmer08 import wimmer08_condition_3_3, wimmer08_theorem_1_1
 
 __all__ = [
     "KroneckerStructure",
@@ -40,4 +41,6 @@ __all__ = [
     "dipr16_theorem_12",
     "kochar20_section_2",
     "kronecker_structure",
+    "wimmer08_condition_3_3",
+    "wimmer08_theorem_1_1",
 ]

@@ -13,6 +13,7 @@ import scipy.linalg
 from .._arrays import Array, float_type, to_float
 from .._exact import Matrix
 from .._exact.memory import require_pencil_work
+from .._linalg.dense import exponent, norm, scaled
 
 
 class Arithmetic(Protocol):
@@ -107,23 +108,13 @@ def svd(M: Array, full: bool) -> tuple[Array, Array, Array]:
         return scipy.linalg.svd(M, full_matrices=full, lapack_driver="gesvd")
 
 
-def exponent(*arrays: Array) -> int:
+def norm_exponent(*arrays: Array) -> int:
     """The e for which the joint Frobenius norm is within a factor of 2 under ``2**e``."""
-    parts = (part for M in arrays for part in (M.real, M.imag))
-    rough = math.frexp(max(abs(part).max(initial=0) for part in parts))[1]
-    norm = math.hypot(*(np.linalg.norm(times_power_of_two(M, -rough)) for M in arrays))
-    return rough + math.frexp(norm)[1]
+    rough = exponent(*arrays) or 0
+    return rough + math.frexp(norm(*(scaled(M, -rough) for M in arrays)))[1]
 
 
 def normalized(*arrays: Array) -> tuple[Array, ...]:
     """Scale floating arrays, with no rounding, to a joint Frobenius norm of about 1."""
-    power = exponent(*arrays)
-    return tuple(times_power_of_two(M, -power) for M in arrays)
-
-
-def times_power_of_two(M: Array, power: int) -> Array:
-    result = np.empty_like(M)
-    result.real = np.ldexp(M.real, power)
-    if M.dtype.kind == "c":
-        result.imag = np.ldexp(M.imag, power)
-    return result
+    power = norm_exponent(*arrays)
+    return tuple(scaled(M, -power) for M in arrays)

@@ -9,13 +9,13 @@ import numpy as np
 
 from .._arrays import Array, float_type, is_exact
 from .._exact import Matrix, Polynomial, pencil_determinant
+from .._linalg.dense import scaled
 from ._arithmetic import (
     Exact,
     Floating,
     default_tolerance,
-    exponent,
+    norm_exponent,
     normalized,
-    times_power_of_two,
 )
 from ._input import read_arrays
 from ._staircase import Sizes, eigenvalue_clusters, staircase
@@ -68,7 +68,8 @@ def kronecker_structure(
         the structure of a nearby pencil.
     tolerance
         In floating point, singular values up to this count as zero, once A and B are each scaled
-        to a norm of about 1. The default is ``eps**(2/3)`` of the input's type: 4e-11 in double precision.
+        to a norm of about 1. The default is ``eps**(2/3)`` of the input's type, which is
+        4e-11 in double precision.
 
     Raises
     ------
@@ -102,10 +103,10 @@ def strictly_equivalent(first: tuple[Matrix, Matrix], second: tuple[Matrix, Matr
 
 def _floating_structure(A: Array, B: Array, arithmetic: Floating) -> KroneckerStructure:
     A, B = arithmetic.read(A), arithmetic.read(B)
-    power = exponent(A) - exponent(B)
+    power = norm_exponent(A) - norm_exponent(B)
     right, left, infinite, A, B = staircase(normalized(A)[0], normalized(B)[0], arithmetic)
     finite = tuple(
-        (complex(times_power_of_two(np.array(value), power)), sizes)
+        (complex(scaled(np.array([value]), power)[0]), sizes)
         for value, sizes in eigenvalue_clusters(A, B, arithmetic)
     )
     return KroneckerStructure(right, left, infinite, finite, None)

@@ -10,16 +10,16 @@ import numpy as np
 
 from .. import limits
 from .._arrays import Array, float_type
+from .._linalg.dense import scaled
 from .._solvers.kronecker import flatten, unflatten, vectorize
 from .._solvers.operator import Operator, Product
 from .._structure import Blocks, Structure
 from ..criteria._arithmetic import (
     Floating,
     default_tolerance,
-    exponent,
+    norm_exponent,
     normalized,
     svd,
-    times_power_of_two,
 )
 from .forms import Coupled, Form, counts, read_form
 
@@ -27,7 +27,7 @@ FLOATING = Floating(default_tolerance(np.float64))
 _EPS = float(np.finfo(np.float64).eps)
 
 
-class Scaled:
+class UnitOperator:
     """``L / 2**power``, whose terms have Frobenius norms of about 1 at most.
 
     Scaling by powers of two rounds nothing, so what is exactly singular stays so.
@@ -96,10 +96,6 @@ class Scaled:
         return unflatten(vector, self.structure.unknown_shapes, self.operator.conjugates)
 
 
-def norm(blocks: Iterable[Array]) -> float:
-    return math.hypot(*map(np.linalg.norm, blocks))
-
-
 def unit_scale(blocks: Blocks) -> Blocks:
     return normalized(*map(FLOATING.read, blocks))
 
@@ -117,11 +113,13 @@ def coarsest_type(arrays: Iterable[Array]) -> type:
 def _scale(form: Form) -> tuple[Form, int]:
     if isinstance(form, Coupled):
         A1, B1, A2, B2 = normalized(*form[:4])
-        return form._replace(A1=A1, B1=B1, A2=A2, B2=B2), exponent(*form[:4])
+        return form._replace(A1=A1, B1=B1, A2=A2, B2=B2), norm_exponent(*form[:4])
     terms = [(left, right) for left, right in (form[:2], form[2:4])]
-    power = max((exponent(M) + exponent(N) for M, N in terms if M.any() and N.any()), default=0)
+    power = max(
+        (norm_exponent(M) + norm_exponent(N) for M, N in terms if M.any() and N.any()), default=0
+    )
     (A, B), (C, D) = (
-        (*normalized(M), times_power_of_two(N, exponent(M) - power) if M.any() else N * 0)
+        (*normalized(M), scaled(N, norm_exponent(M) - power) if M.any() else N * 0)
         for M, N in terms
     )
     return form._replace(A=A, B=B, C=C, D=D), power
