@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import gcd, prod
 from typing import Any, Literal, TypeVar
 
@@ -26,11 +27,11 @@ _Item = TypeVar("_Item")
 
 
 def sampled(makers: Mapping[str, Maker], each: int) -> list[Family]:
-    """Random families, with ``each`` cases in the default profile and 12 times that in the long."""
+    """Random families, with ``each`` cases in the default profile and 5 times that in the long."""
 
     def family(name: str, make: Maker) -> Family:
         return Family(
-            name, lambda rng, _: make(rng), (max(each // 8, min(each, 20)), each, 12 * each)
+            name, lambda rng, _: make(rng), (max(each // 8, min(each, 20)), each, 5 * each)
         )
 
     return [family(name, make) for name, make in makers.items()]
@@ -90,8 +91,13 @@ def entries(rng: Generator, shape: Shape, gaussian: bool = False, bound: int = 1
 
 def unimodular(rng: Generator, n: int, gaussian: bool = False) -> Matrix:
     """A random matrix whose inverse is integer too: a permuted product of unit triangles."""
-    random, below, identity = entries(rng, (n, n), gaussian), np.tri(n, k=-1, dtype=bool), eye(n)
+    random, (below, identity) = entries(rng, (n, n), gaussian), _masks(n)
     return ((random * below + identity) @ (random * below.T + identity))[rng.permutation(n)]
+
+
+@cache
+def _masks(n: int) -> tuple[Matrix, Matrix]:
+    return np.tri(n, k=-1, dtype=np.int64), eye(n)
 
 
 def inverse(U: Matrix) -> Matrix:

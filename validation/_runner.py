@@ -14,6 +14,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -161,6 +162,8 @@ def _processes(jobs: int) -> Iterator[tuple[Executor, int]]:
     executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield executor, jobs
+    except BrokenProcessPool:
+        raise OSError("a worker was killed; give the same command again to resume") from None
     finally:
         executor.shutdown(cancel_futures=True)
 

@@ -7,47 +7,64 @@ from itertools import product
 
 import numpy as np
 
-from .._judge import Matrix, rank
+from .._judge import Matrix
 
 
 def congruence(M: Matrix, N: Matrix, p: int) -> Matrix | None:
     """An invertible P with PᵀMP = N over GF(p), or None if there is none."""
-    M, N = M % p, N % p
-    if _ranks(M, p) != _ranks(N, p):
+    vectors, N = _vectors(len(M), p), N % p
+    form = _form(M, p)
+    colours, wanted = _colours(form, p), _colours(_form(N, p), p)
+    if not np.array_equal(np.sort(colours), np.sort(wanted)):
         return None
-    vectors = _vectors(len(M), p)
-    times_M, times_M_T = vectors @ M, vectors @ M.T
-    squares = (times_M * vectors).sum(axis=1) % p
     place_values = p ** np.arange(len(M))[::-1]
 
-    def extend(
-        columns: dict[int, Matrix], span: Matrix, allowed: dict[int, Matrix]
-    ) -> Matrix | None:
+    def extend(chosen: dict[int, int], span: Matrix, allowed: dict[int, Matrix]) -> Matrix | None:
         if not allowed:
-            return np.column_stack([columns[j] for j in sorted(columns)])
+            return vectors[[chosen[j] for j in sorted(chosen)]].T
         independent = np.ones(len(vectors), dtype=bool)
         independent[span @ place_values] = False
         j = min(allowed, key=lambda k: np.count_nonzero(allowed[k] & independent))
-        for v in vectors[allowed[j] & independent]:
-            left, right = times_M_T @ v % p, times_M @ v % p
+        for v in np.flatnonzero(allowed[j] & independent):
             rest = {
-                k: mask & (left == N[j, k]) & (right == N[k, j])
+                k: mask & (form[v] == N[j, k]) & (form[:, v] == N[k, j])
                 for k, mask in allowed.items()
                 if k != j
             }
-            larger = np.vstack([(span + c * v) % p for c in range(p)])
-            if (P := extend({**columns, j: v}, larger, rest)) is not None:
+            larger = np.vstack([(span + c * vectors[v]) % p for c in range(p)])
+            if (P := extend({**chosen, j: int(v)}, larger, rest)) is not None:
                 return P
         return None
 
-    return extend({}, vectors[:1], {j: squares == N[j, j] for j in range(len(M))})
+    candidates = {
+        j: (colours == wanted[unit]) & (form.diagonal() == N[j, j])
+        for j, unit in enumerate(place_values)
+    }
+    return extend({}, vectors[:1], candidates)
 
 
-def _ranks(M: Matrix, p: int) -> list[int]:
-    """Invariants of congruence, which spare the search most hopeless pairs."""
-    return [rank(np.vstack([M, M.T]), p), *(rank(M + c * M.T, p) for c in range(p))]
+def _form(M: Matrix, p: int) -> Matrix:
+    """The table of vᵀMw over all pairs of vectors."""
+    vectors = _vectors(len(M), p)
+    return (vectors @ M % p @ vectors.T).astype(np.uint8) % np.uint8(p)
+
+
+def _colours(form: Matrix, p: int) -> Matrix:
+    """For each v, a checksum of the multiset of (vᵀMw, wᵀMv, wᵀMw) over all w.
+
+    A congruence keeps each vector's colour, which spares the search most dead ends.
+    """
+    triples = (form * p + form.T) * p + form.diagonal()
+    return _weights(p).take(triples).sum(axis=1) * p + form.diagonal()
+
+
+@cache
+def _weights(p: int) -> Matrix:
+    return np.random.default_rng(0).integers(2**40, size=p**3)
 
 
 @cache
 def _vectors(n: int, p: int) -> Matrix:
+    if p**3 > 256 or n * (p - 1) ** 2 >= 256:
+        raise ValueError(f"the tables for order {n} over GF({p}) do not fit in bytes")
     return np.array(list(product(range(p), repeat=n)))

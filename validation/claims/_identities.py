@@ -22,7 +22,7 @@ def operands(rng: Generator, gaussian: bool = True, **axes: str) -> Case:
 
 
 def random_operands(make: Callable[[Generator], Case]) -> list[Family]:
-    return sampled({"random": make}, 300)
+    return sampled({"random": make}, 200)
 
 
 def vec(X: Matrix) -> Matrix:

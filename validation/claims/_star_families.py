@@ -81,7 +81,8 @@ def _unit_circle(rng: Generator) -> list[Pencil]:
 
 
 def _singular_pencil(rng: Generator) -> list[Pencil]:
-    return [Block("L", pick(rng, [0, 1])).pencil(), Block("LT", pick(rng, [0, 1])).pencil()]
+    wide, tall = Block("L", pick(rng, [0, 1])).pencil(), Block("LT", pick(rng, [0, 1])).pencil()
+    return [(direct_sum([wide[0], tall[0]]), direct_sum([wide[1], tall[1]]))]
 
 
 _SPECTRA: dict[str, Spectrum] = {
@@ -130,11 +131,8 @@ def _planted_generalized(spectrum: Spectrum, border: bool, rng: Generator) -> Ca
     """Plant the squares of the eigenvalues of Q, each block's in A or B and in C or D."""
     star, factors = pick(rng, STARS), []
     for M, N in _padded(rng, spectrum):
-        rows, columns = eye(len(M)), eye(M.shape[1])
-        choices = [(M, columns, N, columns), (rows, M, rows, N)]
-        if len(rows) == len(columns):
-            choices += [(M, rows, rows, N), (rows, M, N, rows)]
-        factors.append(pick(rng, choices))
+        I = eye(len(M))
+        factors.append(pick(rng, [(M, I, N, I), (I, M, I, N), (M, I, I, N), (I, M, N, I)]))
     A, B_star, C, D_star = (direct_sum(blocks) for blocks in zip(*factors, strict=True))
     if border:
         A, C, D_star = _bordered(rng, A, C, D_star)

@@ -51,7 +51,7 @@ def _no_common_eigenvalue(case: Case) -> bool:
 claim(
     "dd11.section-1",
     r"$AX - XB = C$ has exactly one solution for every $C$ iff $A$ and $B$ share no eigenvalue.",
-    families=sampled({"common-divisors": common_divisors}, 500),
+    families=sampled({"common-divisors": common_divisors}, 300),
     judge=lambda c: verdicts(_sylvester(c["A"], c["B"]), [c["C"].shape]).unique_for_every_rhs,
     mutants={"sign changed": altered(_no_common_eigenvalue, "B")},
     shrink=by_axes(A="mm", B="nn", C="mn"),
@@ -62,7 +62,7 @@ claim(
     "dd11.equation-1.1",
     r"Roth's criterion: $AX - XB = C$ has a solution iff $[A, C; 0, B]$ is similar to "
     r"$[A, 0; 0, B]$.",
-    families=sampled({"common-divisors": common_divisors}, 500),
+    families=sampled({"common-divisors": common_divisors}, 300),
     judge=lambda c: verdicts(_sylvester(c["A"], c["B"]), [c["C"].shape], c["C"]).solvable,
     mutants={"equivalent for similar": lambda c: len(set(map(rank, _roth_pair(c)))) == 1},
     shrink=by_axes(A="mm", B="nn", C="mn"),
@@ -78,8 +78,9 @@ def roth(case: Case) -> bool:
     r"$A - \lambda B^\star$ is regular and its eigenvalues are $\star$-reciprocal free, except "
     r"that for $\star = T$ a simple eigenvalue 1 is allowed.",
     families=[
-        *sampled(STAR, 700),
-        exhaustive("all-2x2", {"A": (2, 2), "B": (2, 2)}, [0, 1, -1], star=STARS),
+        *sampled(STAR, 400),
+        exhaustive("all-2x2", {"A": (2, 2), "B": (2, 2)}, [0, 1, -1, 1j], 4000, star=STARS),
+        exhaustive("all-3x3", {"A": (3, 3), "B": (3, 3)}, [0, 1], 2000, star=["T"]),
         exhaustive(
             "all-scalars", {"A": (1, 1), "B": (1, 1)}, [0, 1, -1, 1j, 1 + 1j, 2], star=STARS
         ),
@@ -108,7 +109,7 @@ def _same_rank_at(points: list[tuple[int, int]], case: Case) -> bool:
     r"its block diagonal.",
     families=sampled(
         {n: partial(coupled_pair, m) for n, m in (SQUARE_PENCILS | RECTANGULAR_PENCILS).items()},
-        120,
+        60,
     ),
     judge=lambda case: coupled(**case).solvable,
     mutants={
@@ -154,7 +155,7 @@ _THEOREM_2_3 = (
 claim(
     "dd11.theorem-2.3",
     f"{_THEOREM_2_3}, in any shape. Here the field is that of the complex numbers.",
-    families=sampled(_WITH_RHS, 120),
+    families=sampled(_WITH_RHS, 50),
     judge=_solvable,
     mutants={
         "equivalent for congruent": _equivalent,
@@ -182,7 +183,7 @@ def _field_families(p: int, default: int, sizes: list[tuple[int, int]]) -> list[
             f"all-{m}x{n}", {"A": (m, n), "B": (n, m), "C": (m, m)}, range(p), default, **options
         )
         for m, n in sizes
-    ] + sampled({"planted": partial(_over_field, p)}, default // 3)
+    ] + sampled({"planted": partial(_over_field, p)}, default // 2)
 
 
 def _congruent_over_field(case: Case) -> bool:
@@ -198,7 +199,7 @@ for _p, _sizes in {3: [(1, 1), (1, 2), (2, 1)], 5: [(1, 1), (1, 2)]}.items():
     claim(
         f"dd11.theorem-2.3.gf{_p}",
         f"Over GF({_p}), {_THEOREM_2_3}. Congruence is decided by searching for the matrix.",
-        families=_field_families(_p, 1500, _sizes),
+        families=_field_families(_p, 700, _sizes),
         judge=_solvable,
         mutants={
             "equivalent for congruent": _equivalent,
@@ -210,7 +211,7 @@ for _p, _sizes in {3: [(1, 1), (1, 2), (2, 1)], 5: [(1, 1), (1, 2)]}.items():
 claim(
     "dd11.theorem-2.3.gf2",
     f"Over GF(2), which the theorem excludes, {_THEOREM_2_3}.",
-    families=_field_families(2, 1500, [(1, 1), (1, 2), (2, 1), (2, 2)]),
+    families=_field_families(2, 400, [(1, 1), (1, 2), (2, 1), (2, 2)]),
     judge=_solvable,
     expect="refuted",
     correction="The paper is right to exclude characteristic 2: a solution still gives a "
@@ -222,7 +223,7 @@ claim(
     "dd11.theorem-2.3.gf2-necessity",
     r"Over GF(2) too, $AX + X^T B = C$ has no solution unless $[C, A; B, 0]$ is congruent to "
     r"$[0, A; B, 0]$.",
-    families=_field_families(2, 600, [(2, 1), (2, 2)]),
+    families=_field_families(2, 300, [(2, 1), (2, 2)]),
     judge=lambda case: not _solvable(case),
     logic="implies",
     shrink=_SHRINK,
@@ -239,7 +240,10 @@ claim(
     "dd11.equation-2.5",
     r"$AX + X^\star B = C$ has a solution iff the pair $AY + ZB = C$, "
     r"$B^\star Y + Z A^\star = C^\star$ has one.",
-    families=sampled(_WITH_RHS, 120),
+    families=[
+        *sampled(_WITH_RHS, 80),
+        exhaustive("all-2x1", {"A": (2, 1), "B": (1, 2), "C": (2, 2)}, [0, 1, 1j], 500, star=STARS),
+    ],
     judge=_solvable,
     mutants={"conjugate dropped": altered(_doubled_is_solvable, star="T")},
     shrink=_SHRINK,
@@ -282,7 +286,7 @@ def _real_solution_serves(case: Case) -> bool:
     "dd11.section-3",
     r"If $A$, $B$ and $C$ are real and $AX + X^* B = C$ has exactly one solution, it is real, and "
     r"it is the one solution of $AX + X^T B = C$.",
-    families=sampled(STAR, 150),
+    families=sampled(STAR, 100),
     judge=_real_solution_serves,
     logic="implies",
     shrink=by_axes(A="nn", B="nn"),

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.random import Generator
 
-from .._claim import Case, claim
+from sylvref._solvers import reference
+
+from .._claim import Case, Inapplicable, claim
 from .._judge import Matrix, adjoint
 from .._planted import eye, sampled
 from .._shrink import by_axes
@@ -133,6 +136,29 @@ claim(
 )(_small_systems_are_regular)
 
 
+def _solvable_form(rng: Generator) -> Case:
+    case = {**_small_entries_form(rng), "star": "T"}
+    if not star_sylvester({"A": case["R"], "B": case["S"].T, "star": "T"}).unique_for_every_rhs:
+        raise Inapplicable
+    return {**case, "W": case["W"].real.astype(np.int64)}
+
+
+def _algorithm_3_2(case: Case) -> Matrix:
+    R, S, E = (M.astype(object) * Fraction(1) for M in (case["R"], case["S"], _E(case)))
+    return reference.solve_triangular_star(R, S, E, "T")
+
+
+claim(
+    "dd11.algorithm-3.2",
+    r"Algorithm 3.2 solves $RW + W^T S^T = E$ for quasi-triangular $R$ and triangular $S$. It is "
+    "run in rational arithmetic.",
+    families=random_operands(_solvable_form),
+    judge=lambda case: case["W"],
+    logic="equals",
+    mutants={"solution transposed": lambda case: _algorithm_3_2({**case, "W": case["W"].T})},
+)(_algorithm_3_2)
+
+
 def _leading(case: Case) -> slice:
     return slice(0, case["edges"][-2])
 
@@ -197,3 +223,22 @@ claim(
     mutants={"lower triangular S": lambda c: _reordered({**c, "S": c["S"].T}, rows_too=True)},
     shrink=by_axes(R="nn", S="nn"),
 )(partial(_reordered, rows_too=True))
+
+
+def _norm_is_within(case: Case, squared_factor: int) -> bool:
+    """Whether ‖P‖² ≤ squared_factor (‖R‖ + ‖S‖)², decided without a square root."""
+    R, S = case["R"], case["S"]
+    P2, R2, S2 = (int(np.vdot(M, M)) for M in (_vectorized(R, S.T), R, S))
+    excess = P2 - squared_factor * (R2 + S2)
+    return excess <= 0 or excess**2 <= 4 * squared_factor**2 * R2 * S2
+
+
+claim(
+    "dd11.equation-3.13",
+    r"$\|P\|_F \le \sqrt{n}\,(\|R\|_F + \|S\|_F)$, the step that turns $n^2$ into $n^{5/2}$.",
+    families=random_operands(_triangular_pair),
+    judge=_norm_is_within,
+    logic="passes",
+    mutants={"square root of n dropped": lambda case: 1},
+    shrink=by_axes(R="nn", S="nn"),
+)(lambda case: len(case["R"]))

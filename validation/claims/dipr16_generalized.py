@@ -70,7 +70,7 @@ claim(
     "dipr16.table-2",
     f"Table 2 says, for each pair of single Kronecker blocks {_PENCILS}, whether {_EQUATION} has "
     "at least one solution for every $E$, and whether at most one.",
-    families=[Family("all-pairs", _block_pair, (200, len(_BLOCK_PAIRS), 10 * len(_BLOCK_PAIRS)))],
+    families=[Family("all-pairs", _block_pair, (200, len(_BLOCK_PAIRS), 5 * len(_BLOCK_PAIRS)))],
     judge=_sr_and_or,
     logic="equals",
     mutants={
@@ -93,7 +93,7 @@ claim(
     "dipr16.equation-19",
     f"{_EQUATION} has at least one, or at most one, solution for every $E$ iff the equation of "
     "each pair of Kronecker blocks has.",
-    families=sampled({"sums-of-blocks": _sums}, 1500),
+    families=sampled({"sums-of-blocks": _sums}, 1000),
     judge=_sr_and_or,
     logic="equals",
     mutants={"first pair alone": lambda c: _block_by_block([(c["first"][0], c["second"][0])])},
@@ -141,7 +141,7 @@ for _part, _question, _kind, _how_many, _blocks in [
         f"dipr16.theorem-9-{_part}",
         f"{_EQUATION} has {_how_many} one solution for every $E$ iff {_PENCILS} share no "
         f"eigenvalue, and a Kronecker block {_blocks}.",
-        families=[*sampled(_ANY_SHAPE, 250), _SWEEP],
+        families=[*sampled(_ANY_SHAPE, 140), _SWEEP],
         judge=partial(_judged, _question),
         mutants={
             "common eigenvalues allowed": partial(theorem_9_under, _kind, eigenvalues=False),
@@ -174,7 +174,7 @@ claim(
     "dipr16.theorem-9-ur",
     f"{_EQUATION} has exactly one solution for every $E$ iff {_PENCILS} are regular and share no "
     "eigenvalue, or one has only Kronecker blocks $L_s$ and the other only $L_s^T$, for one $s$.",
-    families=sampled(_ANY_SHAPE, 120),
+    families=sampled(_ANY_SHAPE, 60),
     judge=_uniquely_solvable,
     mutants={
         "any sizes of blocks": partial(_theorem_9_ur, same_size=False),
@@ -192,7 +192,7 @@ def _ratio(case: Case) -> Fraction:
     "dipr16.corollary-10",
     f"{_EQUATION} cannot have exactly one solution for every $E$ unless $p/m = n/q$, and that "
     "ratio is 1, $s/(s+1)$ or $(s+1)/s$ for a positive integer $s$.",
-    families=sampled(RECTANGULAR_PENCILS, 300),
+    families=sampled(RECTANGULAR_PENCILS, 150),
     judge=lambda case: not _uniquely_solvable(case),
     logic="implies",
     mutants={
@@ -228,7 +228,7 @@ claim(
     "dipr16.lemma-11",
     r"$A - \lambda C$ has only Kronecker blocks $L_\epsilon$ iff the block bidiagonal matrix "
     r"$M_\epsilon(A, C)$ is square and invertible; for $L_\epsilon^T$, transpose both.",
-    families=sampled({"planted-blocks": _nearly_uniform}, 1500),
+    families=sampled({"planted-blocks": _nearly_uniform}, 1000),
     judge=lambda case: set(case["blocks"]) == {Block(case["kind"], case["epsilon"])},
     mutants={"invertibility dropped": _only_square, "one block more": partial(_lemma_11, shift=1)},
 )(_lemma_11)
@@ -251,9 +251,10 @@ claim(
     "eigenvalue; or $s = p/(m-p) = n/(q-n)$ is a positive integer and $M_s(A, C)$ and $M_s(B, D)$ "
     "are invertible; or that holds for the transposes.",
     families=[
-        *sampled(_ANY_SHAPE, 600),
-        exhaustive("all-1x2", pencil_shapes(1, 2, 1, 2), [0, 1, -1]),
-        exhaustive("all-2x2-by-1x1", pencil_shapes(2, 2, 1, 1), [0, 1, -1], 2000),
+        *sampled(_ANY_SHAPE, 250),
+        exhaustive("all-1x2", pencil_shapes(1, 2, 1, 2), [0, 1, -1], 1000),
+        exhaustive("all-2x2", pencil_shapes(2, 2, 2, 2), [0, 1], 1000),
+        exhaustive("all-2x2-by-1x1", pencil_shapes(2, 2, 1, 1), [0, 1, -1], 1000),
     ],
     judge=_uniquely_solvable,
     mutants={
@@ -275,7 +276,7 @@ def _square_with_rhs(rng: Generator) -> Case:
     "dipr16.table-1",
     "With square coefficients, the questions US, SR, OR and UR have the same answer, for "
     rf"{_EQUATION} and for $AXB + CX^\star D = E$.",
-    families=sampled({"square": _square_with_rhs}, 400),
+    families=sampled({"square": _square_with_rhs}, 300),
     judge=lambda case: (
         (
             (

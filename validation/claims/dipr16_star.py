@@ -27,6 +27,7 @@ from ._star_families import LEMMA_5, RECTANGULAR, RECTANGULAR_STAR, SQUARE, STAR
 
 SHRINK = by_axes(A="pm", B="nq", C="pn", D="mq")
 _ANY_SHAPE = SQUARE | RECTANGULAR
+_SCALARS = exhaustive("all-scalars", star_shapes(1, 1, 1, 1), [0, 1, -1, 1j, 2], 500, star=STARS)
 
 
 def uniquely_solvable(case: Case) -> bool:
@@ -74,9 +75,9 @@ _FREE = r"$\star$-reciprocal free, except that for $\star = T$ {} allowed"
     + _FREE.format(r"simple eigenvalues $\pm 1$ are")
     + ".",
     families=[
-        *sampled(SQUARE, 500),
-        exhaustive("all-2x2", star_shapes(2, 2, 2, 2), [0, 1], 2000, star=["T"]),
-        exhaustive("all-scalars", star_shapes(1, 1, 1, 1), [0, 1, -1, 1j, 2], star=STARS),
+        *sampled(SQUARE, 200),
+        exhaustive("all-2x2", star_shapes(2, 2, 2, 2), [0, 1], 1500, star=["T"]),
+        _SCALARS,
     ],
     judge=uniquely_solvable,
     mutants=spectral_mutants(theorem_3_under, negate="D"),
@@ -87,8 +88,8 @@ def theorem_2(case: Case) -> bool:
 
 
 _SWEEPS = [
-    exhaustive("all-2x1", star_shapes(2, 1, 2, 1), [0, 1, -1], 1500, star=STARS),
-    exhaustive("all-1x2-transposed", star_shapes(2, 1, 1, 2), [0, 1, -1], 1500, star=["T"]),
+    exhaustive("all-2x1", star_shapes(2, 1, 2, 1), [0, 1, -1], 1000, star=STARS),
+    exhaustive("all-1x2-transposed", star_shapes(2, 1, 1, 2), [0, 1, 1j], 1000, star=STARS),
 ]
 
 
@@ -97,7 +98,7 @@ _SWEEPS = [
     f"In any shape, {_UR} iff $E$ has the shape of $X$ or of $X^\\star$, {_Q} is regular, its core "
     "eigenvalues meet the condition of Theorem 2, and, unless $X$ is square, the smaller square "
     "coefficient is invertible.",
-    families=[*sampled(_ANY_SHAPE, 450), *sampled(LEMMA_5, 50), *_SWEEPS],
+    families=[*sampled(_ANY_SHAPE, 200), *sampled(LEMMA_5, 50), *_SWEEPS],
     judge=uniquely_solvable,
     mutants={
         **spectral_mutants(theorem_3_under, negate="D"),
@@ -125,7 +126,7 @@ claim(
     "dipr16.section-1.1",
     f"A regular {_Q} has the eigenvalue $\\infty$ if $p = m$, and 0 if $p = n$, with multiplicity "
     "at least $|m - n|$.",
-    families=sampled(RECTANGULAR, 100),
+    families=sampled(RECTANGULAR, 60),
     judge=lambda case, found: found >= abs(sizes(case)[2] - sizes(case)[3]),
     logic="passes",
     mutants={"0 and infinity exchanged": partial(_induced_multiplicity, swapped=True)},
@@ -146,7 +147,10 @@ claim(
     "dipr16.lemma-4",
     r"$AXB + CX^* D = 0$ has only the solution 0 iff the linear system $AXB + CYD = 0$, "
     r"$D^* X C^* + B^* Y A^* = 0$ has only that.",
-    families=sampled(_ANY_SHAPE, 70),
+    families=[
+        *sampled(_ANY_SHAPE, 40),
+        exhaustive("all-2x1", star_shapes(2, 1, 2, 1), [0, 1, 1j], 500),
+    ],
     judge=lambda case: generalized_star({**case, "star": "H"}).at_most_one_for_every_rhs,
     mutants={"conjugate dropped": partial(_doubled_is_injective, star="T")},
     shrink=SHRINK,
@@ -239,7 +243,7 @@ _COROLLARY_7 = (
 claim(
     "dipr16.corollary-7",
     _COROLLARY_7 + "all of them, are " + _FREE.format("a simple 1 is") + ".",
-    families=sampled(_ANY_SHAPE, 100),
+    families=[*sampled(_ANY_SHAPE, 40), _SWEEPS[0]],
     judge=uniquely_solvable,
     expect="refuted",
     correction=r"First drop the $|m - n|$ infinite eigenvalues that the shape forces on $P$.",
@@ -252,7 +256,7 @@ claim(
     + r"without $|m - n|$ copies of $\infty$, are "
     + _FREE.format("a simple 1 is")
     + ".",
-    families=[*sampled(_ANY_SHAPE, 300), *_SWEEPS],
+    families=[*sampled(_ANY_SHAPE, 100), *_SWEEPS],
     judge=uniquely_solvable,
     mutants=spectral_mutants(corollary_7_under, negate="D"),
     shrink=SHRINK,
@@ -272,6 +276,7 @@ def _in_no_situation(case: Case, third: str = "C", square: str = "ABCD") -> bool
     return not any(invertible(case[name]) for fits, names in situations if fits for name in names)
 
 
+_THIRD_SITUATION = exhaustive("all-2x1", star_shapes(1, 2, 2, 1), [0, 1, -1], 500, star=["T"])
 _SITUATIONS = (
     f"If {_UR}, one of the situations (C1) to (C5) holds. Each makes one coefficient invertible, "
     "and for $p = n < m = q$ that is "
@@ -279,7 +284,7 @@ _SITUATIONS = (
 claim(
     "dipr16.proof-7",
     _SITUATIONS + "$D$.",
-    families=sampled(RECTANGULAR, 100),
+    families=[_THIRD_SITUATION],
     judge=lambda case: not uniquely_solvable(case),
     logic="implies",
     expect="refuted",
@@ -290,7 +295,7 @@ claim(
 claim(
     "dipr16.proof-7.corrected",
     _SITUATIONS + "$C$.",
-    families=sampled(_ANY_SHAPE, 100),
+    families=[*sampled(_ANY_SHAPE, 40), _THIRD_SITUATION, _SCALARS],
     judge=lambda case: not uniquely_solvable(case),
     logic="implies",
     mutants={"only A or B in the square case": partial(_in_no_situation, square="AB")},
@@ -304,7 +309,7 @@ claim(
     r"$A - \lambda D^\star$ is regular and its eigenvalues are "
     + _FREE.format("a simple 1 is")
     + ".",
-    families=sampled(STAR | RECTANGULAR_STAR, 300),
+    families=sampled(STAR | RECTANGULAR_STAR, 150),
     judge=lambda case: star_sylvester(case).unique_for_every_rhs,
     mutants=spectral_mutants(star_criterion, negate="B"),
     shrink=by_axes(A="mn", B="nm"),

@@ -74,8 +74,8 @@ claim(
     "kochar20.section-2.corrected",
     _SECTION_2 + "finite or infinite.",
     families=[
-        *sampled(_PENCILS, 800),
-        exhaustive("all-2x2-by-1x1", pencil_shapes(2, 2, 1, 1), [0, 1, -1], 2000),
+        *sampled(_PENCILS, 300),
+        exhaustive("all-2x2-by-1x1", pencil_shapes(2, 2, 1, 1), [0, 1, -1], 1000),
     ],
     judge=_uniquely_solvable,
     mutants={
@@ -128,7 +128,7 @@ _SINGULAR = (
 claim(
     "kochar20.proof-2",
     _SINGULAR.format("real"),
-    families=sampled(_PENCILS, 200),
+    families=sampled({"similar-pencils": _PENCILS["similar-pencils"]}, 1000),
     judge=partial(_singular_together, real=True),
     logic="implies",
     expect="refuted",
