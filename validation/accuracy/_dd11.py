@@ -7,6 +7,7 @@ import scipy.linalg
 import scipy.stats
 
 from sylvref import StarSylvester, families
+from sylvref._solvers.conditioning import separation
 from sylvref._solvers.reference import solve_triangular_star
 
 from .._claim import Case, Family, Inapplicable, claim, record, study
@@ -156,11 +157,12 @@ def forward_error(case: Case) -> None:
     problem, result = problem_of(case), solved_by(case["method"])(case)
     if result.ending == "refused":
         raise Inapplicable
+    estimate = separation(problem.equation._structure)
     record(
         "forward_error",
         **columns(case),
         u=unit_roundoff(case["dtype"]),
-        condition=problem.equation.condition(),
+        condition=estimate.scale / estimate.smallest,
         condition_is="estimated",
         forward_error=_truth.forward_error(result.X, _truth.true_solution(problem)),
     )

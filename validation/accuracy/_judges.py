@@ -56,9 +56,13 @@ def all_agree_with_oracle(case: Case, results: Mapping[str, Attempt]) -> bool:
     if any(verdicts[method] not in ("accurate", "inaccurate") for method in answered):
         return False
     u, structure = unit_roundoff(case["dtype"]), problem.equation._structure
-    largest, smallest = _truth.singular_values(problem.equation)[[0, -1]]
-    norms = {name: scipy.linalg.norm(M.ravel()) for name, M in structure.coefficients.items()}
-    size = sum(math.prod(float(norms[x]) for x in term[2:4] if x) for term in structure.terms)
+    smallest = _truth.singular_values(problem.equation)[-1]
+    spectra = {
+        name: scipy.linalg.svdvals(M.astype(complex)) for name, M in structure.coefficients.items()
+    }
+    terms = [[spectra[name] for name in term[2:4] if name] for term in structure.terms]
+    spectral_size = sum(math.prod(values[0] for values in term) for term in terms)
+    size = sum(math.prod(math.hypot(*values) for values in term) for term in terms)
     truth = _truth.true_solution(problem)
     errors = {method: _truth.forward_error(results[method].X, truth) for method in answered}
     for method, error in errors.items():
@@ -67,8 +71,9 @@ def all_agree_with_oracle(case: Case, results: Mapping[str, Attempt]) -> bool:
             **columns(case),
             method=method,
             u=u,
-            condition=largest / smallest,
+            condition=spectral_size / smallest,
             condition_is="true",
             forward_error=error,
         )
-    return all(error <= PROMISE * u * (size / smallest) for error in errors.values())
+    # ρ is relative to the computed X, whose norm may be 1 + error times the true one.
+    return all(error / (1 + error) <= PROMISE * u * (size / smallest) for error in errors.values())

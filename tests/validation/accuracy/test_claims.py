@@ -32,7 +32,7 @@ def test_the_default_profile_meets_every_family_of_every_kind(name, tag):
         families[case["kind"]].add(case["generator"])
         dtypes[case["kind"]].add(case["dtype"])
     assert families == {kind: set(sr.families.names(kind=kind, tag=tag)) for kind in KINDS}
-    assert dtypes == dict.fromkeys(KINDS, set(DTYPES))
+    assert dtypes == {key: set(DTYPES) for key in KINDS}
 
 
 def test_the_bound_is_tried_from_1_to_512():
