@@ -10,28 +10,32 @@ from ._markup import count, number
 
 # The thresholds against which results of format 1 were judged.
 PROMISE, ALPHA = 30, 10
+# Past this value of condition × u, first-order error bounds say nothing.
+_FIRST_ORDER = 0.01
 
 
 def promised(residuals: DataFrame) -> DataFrame:
     """The solves that the promise covers, with ρ/u infinite where there was no answer."""
     covered = residuals["method"].isin(["auto", "schur"])
     rows = residuals[covered & (residuals["verdict"] != "refused-near-singular")]
-    return rows.assign(rho=rows["rho"].fillna(np.inf))
+    return rows.assign(rho=rows["rho"].fillna(np.inf), n=rows[["m", "n"]].max(axis=1))
 
 
 def _residuals(residuals: DataFrame) -> Blocks:
     rows = promised(residuals)
     if len(rows):
-        chart = Chart("size n", "worst ρ/u")
+        chart = Chart("size n, rounded up to a power of 2", "worst ρ/u")
+        octaves = 2 ** np.ceil(np.log2(rows["n"].clip(lower=1)))
         for method, own in rows.groupby("method"):
-            curve = own[own["n"] > 0].groupby("n")["rho"].max()
+            curve = own.groupby(octaves)["rho"].max()
             chart.line(curve.index, curve, method)
-        chart.guide([1, max(2, rows["n"].max())], [PROMISE] * 2, f"promise: {PROMISE}")
+        chart.guide([1, max(2, octaves.max())], [PROMISE] * 2, f"promise: {PROMISE}")
+        broken = (rows["rho"] > PROMISE).sum()
         refused = (residuals["verdict"] == "refused-near-singular").sum()
         yield chart.finish(
             "Residual against size",
             f"Over {count(len(rows), 'solve')} up to n = {number(rows['n'].max())}, the worst"
-            f" ρ/u is {number(worst(rows['rho']))}, and {(rows['rho'] > PROMISE).sum()} break the promise."
+            f" ρ/u is {number(worst(rows['rho']))}, and {broken} break the promise."
             f" Refused as singular to working precision, and left out: {refused}.",
         )
     answered = residuals[residuals["verdict"] != "refused-near-singular"].fillna({"rho": np.inf})
@@ -55,12 +59,18 @@ def _alpha(alpha: DataFrame, attack: DataFrame | None, growth: DataFrame | None)
     if attack is None:
         caption += " The results of the direct search are missing."
     else:
-        for dtype, own in attack.groupby("dtype"):
+        for dtype, own in attack[attack["method"] == "reference"].groupby("dtype"):
             curve = own.groupby("n")["alpha"].agg(worst)
             chart.line(curve.index, curve, f"direct search, {dtype}", linestyle=":")
         caption += f" A direct search for the worst case reached {number(worst(attack['alpha']))}."
     chart.guide([1, max(2, alpha["n"].max())], [ALPHA] * 2, f"bound, with α = {ALPHA}")
     yield chart.finish("Observed α against size", caption)
+    if attack is not None:
+        found = attack.fillna({"alpha": np.inf})
+        table = found.loc[found.groupby(["method", "dtype", "n"])["alpha"].idxmax()]
+        names = {"start_alpha": "α at the start", "alpha": "α found", "rho": "ρ/u"}
+        table = table[["method", "dtype", "n", "evaluations", *names, "case"]].rename(columns=names)
+        yield Table("The direct search's worst case for each size", table, folded=True)
     if growth is not None:
         names = {"generator": "family", "n_max": "up to n", "low": "95% low", "high": "95% high"}
         table = growth.rename(columns=names).sort_values("exponent", ascending=False)
@@ -73,10 +83,11 @@ def _forward_error(errors: DataFrame, estimates: DataFrame | None) -> Blocks:
     for dtype, own in errors.groupby("dtype"):
         chart.cloud(expected[own.index], own["forward_error"], dtype)
     chart.guide(_span(expected), _span(expected), "error = condition × u")
+    ratio = (errors["forward_error"] / expected)[expected < _FIRST_ORDER]
     yield chart.finish(
         "Forward error against condition",
-        f"In {count(len(errors), 'solve')}, the error is at most"
-        f" {number(worst(errors['forward_error'] / expected))} times the condition number times u.",
+        f"In the {len(ratio):,} of {count(len(errors), 'solve')} where the condition number times u"
+        f" is under {_FIRST_ORDER}, the error is at most {number(worst(ratio))} times that.",
     )
     if estimates is not None:
         chart = Chart("true condition number", "estimate ÷ true value")
@@ -137,7 +148,7 @@ def _inversion(errors: DataFrame) -> Blocks:
     ends = [f"{number(curve.iloc[-1])} for {method}" for method, curve in curves.items()]
     yield chart.finish(
         "Inversion against conditioning",
-        f"At condition {number(decades.max())}, the median ρ/u is {' and '.join(ends)}.",
+        f"At condition {number(decades.max())}, the median ρ/u is {', '.join(ends)}.",
     )
 
 
@@ -157,7 +168,8 @@ def _score(rows: DataFrame) -> dict[str, object]:
 
 
 def _scorecards(cards: DataFrame) -> Blocks:
-    groups = cards.groupby(["solver", "kind"])
+    solvers = cards["solver"].str.removeprefix("sylvref.validation.accuracy.adapters:")
+    groups = cards.groupby([solvers, "kind"])
     totals = [{"solver": solver, "kind": kind, **_score(rows)} for (solver, kind), rows in groups]
     yield Table("Totals by solver", DataFrame(totals))
     for (solver, kind), rows in groups:
@@ -184,7 +196,9 @@ TOPICS = [
     ),
     Topic(
         "Forward error",
-        "Errors are measured against a solution in high precision.",
+        "Errors are measured against a solution in high precision, and set beside the condition"
+        r" number $(\|A\|_2 \|B\|_2 + \|C\|_2 \|D\|_2) \|L^{-1}\|_2$ of the left-hand side $L$,"
+        r" estimated past $n = 5$. The library's own estimate is of $\|L\|_2 \|L^{-1}\|_2$.",
         _forward_error,
         "forward_error",
         ("condition",),
@@ -208,7 +222,7 @@ TOPICS = [
         "inversion",
     ),
     Topic(
-        "Scorecards of other solvers",
+        "Scorecards of solvers",
         rf"A solver passes a case if it reaches $\rho/u \le {PROMISE}$, or raises or warns on an"
         " equation that is singular.",
         _scorecards,

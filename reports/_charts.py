@@ -6,11 +6,12 @@ from typing import Any
 import matplotlib
 import matplotlib.figure
 import numpy as np
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ._blocks import Figure
-from ._markup import count
+from ._markup import count, scientific
 
 # Okabe and Ito's palette. Series differ in marker too, so that colour is never the only cue.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -39,6 +40,8 @@ class Chart:
         k = self._style(key or label)
         style.setdefault("marker", _MARKERS[k % len(_MARKERS)])
         style.setdefault("markersize", 4)
+        if (key or label) == "auto":  # It often coincides with "schur", which would hide it.
+            style.update(markersize=8, markerfacecolor="none")
         colour = COLOURS[k % len(COLOURS)]
         self.axes.plot(x[shown], y[shown], label=plain(label), color=colour, **style)
 
@@ -57,10 +60,9 @@ class Chart:
         axes = self.axes
         if not axes.patches and not any(np.size(line.get_xdata()) for line in axes.lines):
             axes.set(xlim=(1, 10), ylim=(1, 10))
-        if axes.get_xscale() == "log" and axes.get_xlabel().startswith("size"):
-            axes.set_xscale("log", base=2)
-            axes.xaxis.set_major_formatter(ScalarFormatter())
-            axes.xaxis.set_minor_formatter(NullFormatter())
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                _label_logarithmically(axis)
         if axes.get_legend_handles_labels()[0]:
             self._figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
         stream = io.BytesIO()
@@ -72,10 +74,28 @@ class Chart:
         """A method looks the same in every figure."""
         if key not in self._styles:
             taken = set(self._styles.values())
-            free = min(set(range(len(taken) + 1)) - taken)
+            beside_methods = any(name in _METHODS for name in self._styles)
+            avoided = taken | ({0, 1} if beside_methods else set())
+            free = min(set(range(len(avoided) + 1)) - avoided)
             usual = _METHODS.get(key, free)
             self._styles[key] = free if usual in taken else usual
         return self._styles[key]
+
+
+def _label_logarithmically(axis: Axis) -> None:
+    """Labels are plain text, which is far quicker to set than matplotlib's mathematics."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_label_text().startswith("size"):
+        axis.set_major_locator(LogLocator(2, numticks=12))
+    elif high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(LogLocator(numticks=9))
+    axis.set_minor_locator(NullLocator())
+    if low > 1e-4 and high < 1e5:
+        axis.set_major_formatter(lambda value, _: f"{value:g}")
+    else:
+        axis.set_major_formatter(lambda value, _: scientific(value))
 
 
 def plain(label: str) -> str:

@@ -27,10 +27,10 @@ SCHEMAS = {
     "families": Schema("validate", "claim family", _SIDES),
     "mutants": Schema("validate", "claim mutant caught", "cases_tried"),
     "counterexamples": Schema("validate", "claim name value"),
-    "residuals": Schema("validate", "case generator kind method verdict", "n rho"),
+    "residuals": Schema("validate", "case generator kind method verdict", "m n rho"),
     "alpha": Schema("validate", "generator method", "n alpha"),
     "growth": Schema("validate", "generator variant dtype method", "n_max exponent low high"),
-    "attack": Schema("validate", "dtype", "n alpha"),
+    "attack": Schema("validate", "case method dtype", "n evaluations start_alpha alpha rho"),
     "forward_error": Schema("validate", "dtype", "u condition forward_error"),
     "condition": Schema("validate", "kind", "condition estimate"),
     "backward_error": Schema("validate", "generator", "rho backward_error"),
@@ -46,7 +46,7 @@ SCHEMAS = {
     "peers": Schema(
         "bench --peers",
         "row measure ours against unit relation verdict",
-        "our_value their_value our_residual their_residual ratio ratio_low ratio_high target",
+        "m n our_value their_value our_residual their_residual ratio ratio_low ratio_high target",
     ),
 }
 

@@ -30,8 +30,18 @@ def number(value: Any) -> str:
         return f"{value:,.0f}"
     if 1e-3 <= abs(value) < 100:
         return f"{value:.3g}"
+    return scientific(value)
+
+
+def scientific(value: float) -> str:
+    """As in 1.23×10⁻⁷, or 10¹² for a power of ten."""
     digits, _, exponent = f"{value:.2e}".partition("e")
-    return f"{float(digits):g}×10{str(int(exponent)).translate(_RAISED)}"
+    return f"{float(digits):g}×{power('10', int(exponent))}".removeprefix("1×")
+
+
+def power(base: str, exponent: int) -> str:
+    """As in n³."""
+    return base + str(exponent).translate(_RAISED)
 
 
 def count(how_many: float, noun: str) -> str:
@@ -59,9 +69,7 @@ def _mathml(tex: str) -> Markup:
     # The converter's own serializer would let markup inside \text{} through.
     for element in root.iter():
         element.text = element.text and html.unescape(element.text)
-        if element.tag == "mo" and (
-            element.text == "/" or (len(root[0]) == 1 and element is root[0][0])
-        ):
+        if element.tag == "mo" and (element.text == "/" or [element] == list(root[0])):
             element.attrib.update(lspace="0", rspace="0")  # as TeX spaces them
         for name in _ACTIVE_ATTRIBUTES:
             element.attrib.pop(name, None)

@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 from ._blocks import Blocks, Table, Topic
 from ._charts import COLOURS, Chart, plain
-from ._markup import number
+from ._markup import number, power
 
 _HATCHES = ("", "//", "..", "xx", "\\\\")
 
@@ -33,11 +33,11 @@ def _slopes(chart: Chart, curves: dict[str, pd.Series], cheap: int, costly: int)
     """Draw the two expected slopes, each ending just under the curve that should have it."""
     others = [curve for name, curve in curves.items() if name != "kronecker"]
     lowest = min(others, key=lambda curve: (-curve.index[-1], curve.iloc[-1]), default=None)
-    for curve, power, dashes in ((lowest, cheap, "--"), (curves.get("kronecker"), costly, ":")):
+    for curve, slope, dashes in ((lowest, cheap, "--"), (curves.get("kronecker"), costly, ":")):
         if curve is not None and len(curve) > 1:
             n = np.array([max(curve.index[0], curve.index[-1] / 4), curve.index[-1]])
-            heights = 0.4 * curve.iloc[-1] * (n / n[-1]) ** power
-            chart.guide(n, heights, f"$n^{power}$", dashes)
+            heights = 0.4 * curve.iloc[-1] * (n / n[-1]) ** slope
+            chart.guide(n, heights, power("n", slope), dashes)
 
 
 def _draw_methods(
@@ -50,30 +50,27 @@ def _draw_methods(
     return curves
 
 
-def _at_largest(curves: dict[str, pd.Series], unit: str) -> str:
-    return "; ".join(
-        f"{name} {number(curve.iloc[-1])} {unit} at n = {number(curve.index[-1])}"
-        for name, curve in curves.items()
-    )
-
-
-def _by_equation(frame: DataFrame) -> list[tuple[str, DataFrame]]:
-    """The equations that were measured most come first."""
-    return sorted(frame.groupby("equation"), key=lambda group: -group[1]["method"].nunique())
+def _at_largest(curves: dict[str, pd.Series]) -> str:
+    ends: dict[float, list[str]] = {}
+    for name, curve in curves.items():
+        ends.setdefault(curve.index[-1], []).append(f"{number(curve.iloc[-1])} for {name}")
+    return "; ".join(f"at n = {number(n)}, {', '.join(ends[n])}" for n in sorted(ends)[::-1])
 
 
 def _times(times: DataFrame, exponents: DataFrame | None, crossovers: DataFrame | None) -> Blocks:
-    for equation, rows in _by_equation(times):
+    for equation, rows in times.groupby("equation", sort=False):
         chart = Chart("size n", "seconds")
         curves = _draw_methods(chart, rows, "seconds", _fits(exponents, "time"))
         _slopes(chart, curves, 3, 6)
-        caption = f"Median times: {_at_largest(curves, 's')}."
+        caption = f"Median seconds: {_at_largest(curves)}."
         if crossovers is not None:
             own = crossovers[crossovers["equation"] == equation].dropna(subset="n")
             if len(own):
                 first = own.loc[own["n"].idxmin()]
                 chart.axes.axvline(first["n"], color="0.6", linewidth=1, label="crossover")
-                caption += f" From n = {number(first['n'])} on, {first['method']} beats kronecker."
+                caption += (
+                    f" From n = {np.ceil(first['n']):.0f} on, {first['method']} beats kronecker."
+                )
         yield chart.finish(f"Time: {equation}", caption)
     yield from _fit_table(exponents, "time")
     if crossovers is not None:
@@ -82,11 +79,12 @@ def _times(times: DataFrame, exponents: DataFrame | None, crossovers: DataFrame 
 
 
 def _memory(memory: DataFrame, exponents: DataFrame | None) -> Blocks:
-    for equation, rows in _by_equation(memory.assign(mebibytes=memory["bytes"] / 2**20)):
+    memory = memory.assign(mebibytes=memory["bytes"] / 2**20)
+    for equation, rows in memory.groupby("equation", sort=False):
         chart = Chart("size n", "peak memory (MiB)")
         _slopes(chart, _draw_methods(chart, rows, "mebibytes", _fits(exponents, "memory")), 2, 4)
         per_n2 = {m: own.groupby("n")["numbers_per_n2"].max() for m, own in rows.groupby("method")}
-        yield chart.finish(f"Memory: {equation}", f"Peaks: {_at_largest(per_n2, 'n² numbers')}.")
+        yield chart.finish(f"Memory: {equation}", f"Peaks, in n² numbers: {_at_largest(per_n2)}.")
     yield from _fit_table(exponents, "memory")
 
 
@@ -108,11 +106,11 @@ def _flops(flops: DataFrame, exponents: DataFrame | None) -> Blocks:
                 own["n"], own["counted"], _fitted(algorithm, fits.get(algorithm)), algorithm
             )
             ratios.line(own["n"], own["counted ÷ modelled"], algorithm)
-            ends.append(f"{algorithm} {number(own['counted ÷ modelled'].iloc[-1])}")
+            ends.append(f"{number(own['counted ÷ modelled'].iloc[-1])} for {algorithm}")
         _slopes(totals, curves, 3, 6)
         ratios.guide([counted["n"].min(), counted["n"].max()], [1, 1], "the model")
-        yield totals.finish("Counted flops", f"Counts: {_at_largest(curves, 'flops')}.")
-        yield ratios.finish("Count against model", f"At the largest sizes: {'; '.join(ends)}.")
+        yield totals.finish("Counted flops", f"Counts: {_at_largest(curves)}.")
+        yield ratios.finish("Count against model", f"At the largest sizes: {', '.join(ends)}.")
     largest = wide.loc[wide.groupby("algorithm")["n"].idxmax()]
     yield Table("Counted beside modelled flops (a dash: modelled only)", largest)
     yield from _fit_table(exponents, "flops")
@@ -146,11 +144,18 @@ def _stages(stages: DataFrame) -> Blocks:
     yield Table("Median seconds by stage", seconds.reset_index(), folded=True)
 
 
+def _with_problems(peers: DataFrame) -> DataFrame:
+    """Name each problem by the size that was run: a quick run shrinks its rows."""
+    shape = peers["m"].map(number) + "×" + peers["n"].map(number)
+    names = peers["row"].str.replace(r"-\d+(x\d+)?$", "", regex=True)
+    return peers.assign(problem=(names + " " + shape).where(peers["n"].notna(), names))
+
+
 def speed_ups(peers: DataFrame) -> DataFrame:
     """The measured comparisons with other libraries, as opposed to our own methods."""
     ours = [*peers["ours"], "kronecker", "schur", "hessenberg-schur", "general"]
     other = peers["measure"].str.startswith("speed-up") & ~peers["against"].isin(ours)
-    return peers[other & peers["ratio"].notna() & (peers["verdict"] != "failed")]
+    return _with_problems(peers)[other & peers["ratio"].notna() & (peers["verdict"] != "failed")]
 
 
 def _peers(peers: DataFrame) -> Blocks:
@@ -161,9 +166,10 @@ def _peers(peers: DataFrame) -> Blocks:
         places, ratio = np.arange(len(rows)), rows["ratio"]
         spread = [ratio - rows["ratio_low"], rows["ratio_high"] - ratio]
         chart.axes.errorbar(ratio, places, xerr=spread, fmt="o", color=COLOURS[0], label="measured")
-        chart.axes.plot(rows["target"], places, "|", color=COLOURS[1], ms=12, mew=2, label="target")
+        if rows["target"].notna().any():
+            chart.axes.plot(rows["target"], places, "|", c=COLOURS[1], ms=12, mew=2, label="target")
         chart.axes.axvline(1, color="0.35", linewidth=1)
-        labels = rows["row"] + "\n" + rows["ours"] + " against " + rows["against"]
+        labels = rows["problem"] + "\n" + rows["ours"] + " against " + rows["against"]
         chart.axes.set_yticks(places, map(plain, labels), fontsize=8)
         chart.axes.set_ylim(len(rows) - 0.5, -0.5)
         yield chart.finish(
@@ -173,12 +179,12 @@ def _peers(peers: DataFrame) -> Blocks:
         )
     targets = peers["relation"].replace({">=": "≥", "<=": "≤"}) + " " + peers["target"].map(number)
     names = {
-        **{name: name for name in ("row", "measure", "ours", "against", "verdict")},
+        **{name: name for name in ("problem", "measure", "ours", "against", "verdict")},
         **{"ratio": "value", "target": "target", "our_value": "our cost"},
         **{"their_value": "their cost", "unit": "unit"},
         **{"our_residual": "our ρ/u", "their_residual": "their ρ/u"},
     }
-    table = peers.assign(target=targets.where(peers["target"].notna(), ""))
+    table = _with_problems(peers).assign(target=targets.where(peers["target"].notna(), ""))
     yield Table("Every comparison", table[list(names)].rename(columns=names))
 
 

@@ -38,13 +38,13 @@ def peers(results: Folder) -> dict[str, Any] | None:
     }
 
 
-def machines(results: Folder) -> dict[tuple[str, str], list[str]]:
-    """Each distinct machine and commit, with the commands that ran there."""
-    found: dict[tuple[str, str], list[str]] = {}
+def machines(results: Folder) -> dict[str, dict[str, list[str]]]:
+    """For each machine and then each commit, the commands that ran there."""
+    found: dict[str, dict[str, list[str]]] = {}
     for name, run in results.sections.items():
         machine = f"{run.get('cpu')}, {run.get('cores')} cores, {run.get('platform')}"
-        commands = found.setdefault((machine, run.get("commit") or "unknown"), [])
-        if (command := name.partition("-")[0]) not in commands:
+        commands = found.setdefault(machine, {}).setdefault(run.get("commit") or "unknown", [])
+        if (command := f"{name.partition('-')[0]} ({run.get('profile')})") not in commands:
             commands.append(command)
     return found
 
