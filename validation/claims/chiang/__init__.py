@@ -1,0 +1,1 @@
+"""Chiang: the Sylvester-like equation AX + f(X)B = C, its closed forms and its application."""
