@@ -28,6 +28,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Kernels:
         int (*solve_triangular)(const System*, Gemm) noexcept nogil
         int (*solve_triangular_star)(const System*, Gemm) noexcept nogil
+        int (*schur)(int, void*, void*, Gemm) noexcept nogil
         int (*periodic_qz)(int, int, void**, void**) noexcept nogil
         void (*solve_hessenberg)(int, const void*, const void*, const void*, void*, void*,
                                  double) noexcept nogil
@@ -161,6 +162,22 @@ def solve_triangular(terms, blocks, bint starred, bint conjugate, double tiny):
         else:
             status = kernels.solve_triangular(&system, routine)
     check(status)
+
+
+def schur(cnp.ndarray H not None, cnp.ndarray Z=None):
+    """Overwrite H with its Schur form. Return Z, or the identity, times the Schur vectors."""
+    cdef int status, n = len(H), dtype = cnp.PyArray_TYPE(H)
+    cdef const Kernels* kernels = kernels_for(dtype)
+    cdef Gemm routine = gemm_for(dtype)
+    cdef void* h = data_of(H, dtype, n, n, True)
+    if Z is None:
+        Z = cnp.PyArray_ZEROS(2, H.shape, dtype, True)
+        Z.flat[:: n + 1] = 1
+    cdef void* z = data_of(Z, dtype, n, n, True)
+    with nogil:
+        status = kernels.schur(n, h, z, routine)
+    check(status)
+    return Z
 
 
 def periodic_qz(factors, bases):

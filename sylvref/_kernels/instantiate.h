@@ -9,7 +9,12 @@
 #include "star.h"
 
 #include "rotation.h"
+#include "reflector.h"
+#include "small_schur.h"
+#include "block_swap.h"
+#include "multishift_schur.h"
 #include "periodic_qz.h"
 #include "shifted_hessenberg.h"
 
-const Kernels KERNELS = {solve_triangular, solve_triangular_star, periodic_qz, solve_hessenberg};
+const Kernels KERNELS = {solve_triangular, solve_triangular_star, schur, periodic_qz,
+                         solve_hessenberg};

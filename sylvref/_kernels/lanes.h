@@ -78,6 +78,19 @@ INLINE Lanes lanes_reciprocal(Lanes x, REAL tiny) {
 #endif
 }
 
+/* Neighbours in a column, as they lie in memory: a Plane holds PACKED of them. */
+enum { PACKED = LANES / PLANES };
+
+/* sum + factor·x */
+INLINE Plane packed_add_multiple(Plane sum, Scalar factor, Plane x) {
+#if IS_COMPLEX
+    Plane swapped, signs;
+    for (int k = 0; k < LANES; k++) swapped[k] = x[k ^ 1], signs[k] = k & 1 ? 1 : -1;
+    sum += __imag__ factor * signs * swapped;
+#endif
+    return sum + __real__ factor * x;
+}
+
 enum { MAX_ORDER = 4 * MAX_UNKNOWNS };
 
 /* Gaussian elimination with partial pivoting in every lane at once, without a branch. Column

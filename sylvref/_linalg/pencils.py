@@ -49,11 +49,7 @@ def qz(A: Array, B: Array) -> PencilForm:
 
 def cheap_qz(A: Array, B: Array) -> PencilForm:
     """A generalized Schur form for about the price of a standard one, or else `qz`."""
-    return _structured(A, B) or through_quotient(A, B, _schur_in_place) or qz(A, B)
-
-
-def _schur_in_place(M: Array) -> tuple[Array, Array | None]:
-    return schur(M, overwrite=True)
+    return _structured(A, B) or through_quotient(A, B, schur) or qz(A, B)
 
 
 def _structured(A: Array, B: Array) -> PencilForm | None:
@@ -105,8 +101,8 @@ def through_quotient(
         form = through_quotient(A.astype(double), B.astype(double), reduce)
         if form is None:
             return None
-        S, T, Q, Z = (M if M is None else M.astype(A.dtype) for M in form[:4])
-        return PencilForm(S, T, Q, Z, form.error)  # type: ignore[arg-type]
+        rounded = [M if M is None else M.astype(A.dtype) for M in form[:4]]
+        return PencilForm._make([*rounded, form.error])
     a, b = norm(A), norm(B)
     if not min(a, b) > 1e-100:
         return None

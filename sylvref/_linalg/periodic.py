@@ -82,7 +82,7 @@ def _through_product(A: Array, B: Array, C: Array, D: Array) -> PeriodicForm | N
     del factored
     if not norm(M) < math.inf:
         return None
-    M, Z = schur(M, overwrite=True)
+    M, Z = schur(M)
     U = np.eye(len(A), dtype=A.dtype, order="F") if Z is None else Z
     Q, TD = qr(multiply(D, U), overwrite=True)
     TB, V = rq(multiply(Q, B, b"CN"))

@@ -4,22 +4,50 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from .._arrays import Array
-from .factorizations import is_adjoint, is_upper
+from .._kernels import _bindings
+from .factorizations import Reflectors, is_adjoint, is_upper
 from .lapack import UNUSED, WORK, call, copy
 
+# The order from which LAPACK's blocked Hessenberg reduction measures faster than the kernel's.
+_BLOCKED_FROM = 112
 
-def schur(M: Array, overwrite: bool = False) -> tuple[Array, Array | None]:
+
+def schur(M: Array) -> tuple[Array, Array | None]:
     """``M = Z T Zᴴ`` as (T, Z), with 2×2 blocks in a real T. Z is None for the identity."""
     if is_upper(M):
         return np.asfortranarray(M), None
     if is_upper(M.T):
         return copy(M[::-1, ::-1]), copy(np.eye(len(M), dtype=M.dtype)[::-1])
     if is_adjoint(M, M):
-        return _hermitian(M if overwrite else copy(M))
-    return _general(M if overwrite else copy(M))
+        return _hermitian(copy(M))
+    try:
+        return _general(M)
+    except LinAlgError:
+        return _by_lapack(copy(M))
 
 
-def _general(T: Array) -> tuple[Array, Array]:
+def _general(M: Array) -> tuple[Array, Array]:
+    n = len(M)
+    if np.count_nonzero(M) > n * (n - 1) + 1:
+        return _iterated(M)
+    # A permutation may isolate eigenvalues, which are then exact.
+    M, ends, swaps = copy(M), np.zeros((2, 1), np.int64), np.empty(n, M.real.dtype)
+    call("gebal", M.dtype, b"P", n, M, n, *ends, swaps)
+    T, Z = _iterated(M)
+    call("gebak", M.dtype, b"P", b"R", n, *ends, swaps, n, Z, n)
+    return T, Z
+
+
+def _iterated(M: Array) -> tuple[Array, Array]:
+    if len(M) < _BLOCKED_FROM:
+        T, Z = copy(M), None
+    else:
+        reflectors = Reflectors(M)
+        T, Z = reflectors.hessenberg(), reflectors.matrix()
+    return T, _bindings.schur(T, Z)
+
+
+def _by_lapack(T: Array) -> tuple[Array, Array]:
     n, dtype = len(T), T.dtype
     Z = np.empty_like(T)
     if dtype.kind == "c":
