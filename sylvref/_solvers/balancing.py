@@ -18,7 +18,7 @@ class Balanced(NamedTuple):
     """The equation's operator is ``2^outputs[i] · operator · 2^unknowns[j]``, block by block."""
 
     operator: Operator
-    size: float  # the denominator of the relative residual, without ‖X‖
+    weights: list[float]  # for each term, the product of its coefficients' norms
     outputs: tuple[int, ...]
     unknowns: tuple[int, ...]
     shifts: dict[str, int]  # the exponent that was added to each coefficient
@@ -39,9 +39,9 @@ def balance(structure: Structure, dtype: np.dtype[Any]) -> Balanced:
         matrices = {name: scaled(M, shifts[name]) for name, M in matrices.items()}
         norms = {name: norm(M) for name, M in matrices.items()}
     norms[None] = 1.0
-    size = sum(norms[term.left] * norms[term.right] for term in structure.terms)
+    weights = [norms[term.left] * norms[term.right] for term in structure.terms]
     operator = Operator.of(structure._replace(coefficients=matrices), dtype)
-    return Balanced(operator, size, outputs, unknowns, shifts)
+    return Balanced(operator, weights, outputs, unknowns, shifts)
 
 
 def _exponents(

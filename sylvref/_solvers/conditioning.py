@@ -41,7 +41,9 @@ def near_singularity(balanced: Balanced, solver: Solver) -> float | None:
     One solve with a fixed right-hand side clears most equations. One more, with the adjoint, turns
     its loose bound into an estimate.
     """
-    operator, core = balanced.operator, solver.core()
+    operator, core = balanced.operator, solver.core().for_probing()
+    if not any(balanced.weights):
+        return 0.0
     level = _level(operator, solver)
     b = _noise(operator.rhs_shapes, operator)
     size, count = norm(*b), sum(M.size for M in b)
@@ -49,12 +51,12 @@ def near_singularity(balanced: Balanced, solver: Solver) -> float | None:
     del b
     growth = norm(*x)
     ceiling = growth / size * math.sqrt(count) / _MISS_RATE
-    if ceiling * level * balanced.size < 1:
+    if ceiling * level * sum(balanced.weights) < 1:
         return None
     scale = _scale(operator)
     if ceiling * level * scale < 1:
         return None
-    if not (0 < growth < math.inf and scale):
+    if not 0 < growth < math.inf:
         return 0.0
     x = _divided(x, growth)
     growth = norm(*core.adjoint().solve(x))
@@ -94,10 +96,9 @@ def condition(structure: Structure) -> float:
     # Only a pair of equations, scaled unevenly, has another condition number once balanced.
     inputs, images = [-e for e in outputs], [-e for e in unknowns]
     spread = max(outputs) - min(outputs) + max(unknowns) - min(unknowns)
-    core = solver if spread else solver.core()
     inverse_norm, _, _ = _power_method(
-        unbalanced(core.solve, inputs, images),
-        unbalanced(core.adjoint().solve, images, inputs),
+        unbalanced(solver.solve, inputs, images),
+        unbalanced(solver.adjoint().solve, images, inputs),
         _noise(operator.rhs_shapes, operator),
         3,
     )
@@ -120,7 +121,7 @@ def _in_double_precision(structure: Structure) -> tuple[Balanced, Solver]:
     solver = factor(balanced.operator, "auto")
     if not solver.is_stable_schur() and near_singularity(balanced, solver) is not None:
         solver = factor(balanced.operator, "schur")
-    return balanced, solver
+    return balanced, solver.for_probing()
 
 
 def _level(operator: Operator, solver: Solver) -> float:

@@ -63,4 +63,6 @@ def _number(value: complex) -> str:
     if not cmath.isfinite(value):
         return "∞"
     real, imag = (part if abs(part) > 1e-7 * abs(value) else 0 for part in (value.real, value.imag))
-    return f"{real:.6g}{imag:+.6g}i" if imag else f"{real:.6g}"
+    if not imag:
+        return f"{real:.6g}"
+    return f"{real:.6g}{imag:+.6g}i" if real else f"{imag:.6g}i"

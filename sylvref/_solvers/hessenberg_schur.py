@@ -6,6 +6,8 @@ column. The large reduction stays real for real input.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._arrays import Array
@@ -21,26 +23,23 @@ from .triangular import Reversed, tiny_pivot
 
 
 def factor_hessenberg_schur(operator: Operator, cheap: bool) -> Solver:
-    (_, _, A, B, _, _), (_, _, C, D, _, _) = operator.terms
+    sides: list[tuple[Any, Any]] = [(term.left, term.right) for term in operator.terms]
     ((m, n),) = operator.unknown_shapes
     if m >= n:
-        return _factor(A, B, C, D, operator, cheap)
-    At, Bt, Ct, Dt = (M if M is None else star(M, conjugate=False) for M in (A, B, C, D))
-    return Starred(_factor(Bt, At, Dt, Ct, operator, cheap), True, True, conjugate=False)
+        return _factor(sides, n, cheap)
+    transposed = [(_transposed(right), _transposed(left)) for left, right in sides]
+    return Starred(_factor(transposed, m, cheap), True, True, conjugate=False)
 
 
-def _factor(
-    A: Array | None,
-    B: Array | None,
-    C: Array | None,
-    D: Array | None,
-    operator: Operator,
-    cheap: bool,
-) -> Solver:
+def _transposed(M: Array | None) -> Array | None:
+    return None if M is None else star(M, conjugate=False)
+
+
+def _factor(sides: list[tuple[Any, Any]], n: int, cheap: bool) -> Solver:
+    (A, B), (C, D) = sides
     if A is None or (C is not None and is_scalar(A)):
         A, B, C, D = C, D, A, B
-    assert A is not None
-    identity = np.eye(min(operator.unknown_shapes[0]), dtype=np.result_type(A, np.complex64))
+    identity = np.eye(n, dtype=np.result_type(A, np.complex64))
     small = qz(*(identity if M is None else star(M).astype(identity.dtype) for M in (B, D)))
     if C is None or is_scalar(C):
         Z = Reflectors(A)

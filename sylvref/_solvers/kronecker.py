@@ -84,13 +84,14 @@ def vectorize(operator: Operator) -> Array:
         K = np.einsum(layout, left, right, order="C").reshape(size, p * q).T
         block = matrix[rows[output] : rows[output + 1], :, columns[unknown] : columns[unknown + 1]]
         if split:
-            sign = -1 if conjugate else 1
             block[:, 0, :, 0] += K.real
-            block[:, 1, :, 0] += K.imag
-            block[:, 0, :, 1] -= sign * K.imag
-            block[:, 1, :, 1] += sign * K.real
+            (np.subtract if conjugate else np.add)(block[:, 1, :, 1], K.real, block[:, 1, :, 1])
+            if K.dtype.kind == "c":
+                block[:, 1, :, 0] += K.imag
+                (np.add if conjugate else np.subtract)(block[:, 0, :, 1], K.imag, block[:, 0, :, 1])
         else:
             block[:, 0, :, 0] += K
+        del K  # before the next one is made
     return matrix.reshape((copies * rows[-1], copies * columns[-1]), order="F")
 
 

@@ -25,12 +25,14 @@ class _Term(NamedTuple):
     image: Array
     right: Array | None
     exponent: int
+    unknown_norm: float
 
     def product(self) -> Array:
         return multiply(multiply(self.left, self.image), self.right)
 
-    def weight(self) -> float:
-        return math.prod(norm(M) for M in (self.left, self.right) if M is not None)
+    def size(self) -> float:
+        sides = (norm(M) for M in (self.left, self.right) if M is not None)
+        return math.prod(sides) * self.unknown_norm
 
 
 def apply(structure: Structure, X: Blocks) -> Blocks:
@@ -59,17 +61,8 @@ def _apply_exactly(structure: Structure, X: Blocks) -> Blocks:
 
 def residual(structure: Structure, X: Blocks, rhs: Blocks) -> float:
     dtype = np.result_type(_result_type(structure, X + rhs), np.float64)
-    X = tuple(to_float(M, dtype) for M in X)
     terms, _, R, top = _residuals(structure, X, rhs, dtype)
-    shift = _exponent(*X)
-    size = norm(*(scaled(M, -shift) for M in X))
-    bound = sum(
-        power_of_two(
-            scaled_term.weight() * size,
-            scaled_term.exponent - _exponent(X[term.unknown]) + shift - top,
-        )
-        for scaled_term, term in zip(terms, structure.terms, strict=True)
-    )
+    bound = sum(power_of_two(term.size(), term.exponent - top) for term in terms)
     error = norm(*R)
     return error / bound if bound else (math.inf if error else 0.0)
 
@@ -87,7 +80,7 @@ def backward_error(structure: Structure, X: Blocks, rhs: Blocks) -> float:
         if not R.any():
             continue
         Ms, Ns = [], []
-        for _, left, image, right, shift in (term for term in terms if term.output == output):
+        for _, left, image, right, shift, _ in (term for term in terms if term.output == output):
             if right is not None:
                 Ms.append(scaled(multiply(left, image) * norm(right), shift - top))
             if left is not None:
@@ -124,20 +117,20 @@ def _residuals(
 def _terms(structure: Structure, X: Blocks, dtype: np.dtype[Any]) -> list[_Term]:
     terms = []
     for output, unknown, left, right, f in structure.terms:
-        factors = [
-            structure.coefficients.get(left or ""),
-            X[unknown],
-            structure.coefficients.get(right or ""),
-        ]
-        total, unit = 0, []
-        for M in factors:
-            if M is not None:
-                M = to_float(M, dtype)
-                shift = _exponent(M)
-                M, total = scaled(M, -shift), total + shift
-            unit.append(M)
-        terms.append(_Term(output, unit[0], f(unit[1]).astype(dtype, copy=False), unit[2], total))
+        M, shift = _unit(X[unknown], dtype)
+        (L, left_shift), (R, right_shift) = (
+            _unit(structure.coefficients[name], dtype) if name else (None, 0)
+            for name in (left, right)
+        )
+        image = f(M).astype(dtype, copy=False)
+        terms.append(_Term(output, L, image, R, left_shift + shift + right_shift, norm(M)))
     return terms
+
+
+def _unit(M: Array, dtype: np.dtype[Any]) -> tuple[Array, int]:
+    M = to_float(M, dtype)
+    shift = _exponent(M)
+    return scaled(M, -shift), shift
 
 
 def _exponent(*blocks: Array) -> int:

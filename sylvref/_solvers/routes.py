@@ -30,6 +30,8 @@ _CHEAP_FROM = 24
 _HESSENBERG_FROM = 200
 _HESSENBERG_ASPECT = 12
 
+_DIPR16 = "De Terán, Iannazzo, Poloni and Robol"
+
 
 def factor(operator: Operator, method: str) -> Solver:
     """Decompose a nonempty operator. "auto" may return a solver with a nonzero `error`."""
@@ -68,11 +70,11 @@ def _require_invertible_shape(operator: Operator) -> None:
     elif operator.terms[1].transpose:
         if p == n:
             return
-        cause = "no coefficient is square (De Terán, Iannazzo, Poloni and Robol, Lemma 5)"
+        cause = f"no coefficient is square ({_DIPR16}, Lemma 5)"
     elif minimal_index(p, m) and minimal_index(n, q):
         return
     else:
-        cause = "its pencils are not s×(s+1) in shape (De Terán, Iannazzo, Poloni and Robol, Corollary 10)"
+        cause = f"its pencils are not s×(s+1) in shape ({_DIPR16}, Corollary 10)"
     raise singular(cause)
 
 

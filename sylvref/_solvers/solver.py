@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from .._linalg.dense import join, multiply, star
+from .._linalg.dense import fixed_noise, join, multiply, norm, star
 from .._linalg.factorizations import LU
 from .._structure import Blocks
 from .eigenvalues import Clash
@@ -32,6 +32,10 @@ class Solver(ABC):
 
     def core(self) -> Solver:
         """The cheapest solver with the same shapes and singular values."""
+        return self
+
+    def for_probing(self) -> Solver:
+        """A solver whose answer is huge if the operator is singular, at some cost in accuracy."""
         return self
 
     def clash(self) -> Clash | None:
@@ -116,6 +120,9 @@ class Premultiplied(Solver):
     def adjoint(self) -> Solver:
         return Premultiplied(self.inner.adjoint(), self.T, not self.is_adjoint)
 
+    def for_probing(self) -> Solver:
+        return Premultiplied(self.inner.for_probing(), self.T, self.is_adjoint)
+
 
 def real_form(M: Array) -> Array:
     """The real matrix of twice the size that adds and multiplies as M does."""
@@ -129,15 +136,25 @@ class RealForm(Solver):
     projecting the computed solution on the real forms cannot enlarge its residual.
     """
 
-    def __init__(self, inner: Solver) -> None:
-        self.inner, self.error = inner, inner.error
+    def __init__(self, inner: Solver, probing: bool = False) -> None:
+        self.inner, self.probing, self.error = inner, probing, inner.error
 
     def solve(self, rhs: Blocks) -> Blocks:
-        (Z,) = self.inner.solve((real_form(rhs[0]),))
+        F = real_form(rhs[0])
+        if self.probing:
+            # Tiny pivots can send all of a real form to the complement, where the projection would
+            # lose it. They then send the complement to the real forms.
+            noise = real_form(fixed_noise(rhs[0].shape, np.result_type(F, np.complex64), seed=2))
+            noise[len(F) // 2 :] *= -1
+            F += noise * (norm(F) / norm(noise))
+        (Z,) = self.inner.solve((F,))
         m, n = Z.shape[0] // 2, Z.shape[1] // 2
         with np.errstate(all="ignore"):
             real, imag = (Z[:m, :n] + Z[m:, n:]) / 2, (Z[m:, :n] - Z[:m, n:]) / 2
         return (join(real, imag) if rhs[0].dtype.kind == "c" else np.asfortranarray(real),)
 
     def adjoint(self) -> Solver:
-        return RealForm(self.inner.adjoint())
+        return RealForm(self.inner.adjoint(), self.probing)
+
+    def for_probing(self) -> Solver:
+        return RealForm(self.inner, probing=True)

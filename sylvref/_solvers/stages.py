@@ -14,7 +14,10 @@ _record: ContextVar[tuple[dict[str, float], list[str]] | None] = ContextVar("sta
 
 @contextmanager
 def recording() -> Iterator[dict[str, float]]:
-    """Collect the seconds of each stage on this thread. A nested stage is not counted twice."""
+    """Collect the seconds of each stage on this thread. A nested stage is not counted twice.
+
+    The solves that a verification makes are part of it.
+    """
     seconds: dict[str, float] = defaultdict(float)
     token = _record.set((seconds, []))
     try:
@@ -26,7 +29,7 @@ def recording() -> Iterator[dict[str, float]]:
 def stage(name: str, function: Callable[..., Result], *args: object) -> Result:
     """Call `function`, and charge its time to `name` if someone is recording."""
     record = _record.get()
-    if record is None:
+    if record is None or "verification" in record[1]:
         return function(*args)
     seconds, running = record
     running.append(name)

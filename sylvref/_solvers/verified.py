@@ -64,12 +64,10 @@ class Verified:
             del solver
             return self._factor("schur")
         # Only the Schur forms show which eigenvalues clash.
-        clashes = [solver.clash()]
-        if not solver.is_stable_schur() and method != "schur":
-            clashes.insert(0, factor(operator, "schur").clash())
-        for clash in clashes:
-            if is_conclusive(clash, operator.dtype):
-                raise singular(describe(self.structure, self.balanced, clash))
+        stable = method == "schur" or solver.is_stable_schur()
+        clash = (solver if stable else factor(operator, "schur")).clash()
+        if is_conclusive(clash, operator.dtype):
+            raise singular(describe(self.structure, self.balanced, clash))
         return solver, (
             "the equation is singular to working precision (reciprocal condition number about "
             f"{closeness:.1e}): X may have no correct digits. See solvability and solution_set"
@@ -87,26 +85,32 @@ class Verified:
         """The best iterate, and its relative residual in unit roundoffs."""
         hermitian = self._has_hermitian_solution(rhs[0])
         X = solver.solve(rhs) if self._paper is None else (self._paper(rhs[0]),)
-        best = X, math.inf
+        best, last_error = (X, math.inf), math.inf
         for _ in range(_MAX_REFINEMENTS + 1):
-            if not norm(*X) < math.inf:
+            sizes = [norm(M) for M in X]
+            if not sum(sizes) < math.inf:
                 break
             if hermitian:
                 X = (_hermitian_part(X[0]),)
-            R, residual = stage("verification", self._residual, X, rhs)
-            improved = residual < best[1] / 2
+            R, error, bound = stage("verification", self._residual, X, sizes, rhs)
+            residual = error / bound if bound else (math.inf if error else 0.0)
             best = (X, residual) if residual < best[1] else best
-            if residual <= _REFINE_ABOVE or not improved or self._paper is not None:
+            if residual <= _REFINE_ABOVE or not error < last_error / 2 or self._paper is not None:
                 break
-            R = solver.solve(R)
+            R, last_error = solver.solve(R), error
             X = tuple(np.add(M, correction, correction) for M, correction in zip(X, R, strict=True))
         return best
 
-    def _residual(self, X: Blocks, rhs: Blocks) -> tuple[Blocks, float]:
-        operator, size = self.balanced.operator, self.balanced.size
+    def _residual(self, X: Blocks, sizes: list[float], rhs: Blocks) -> tuple[Blocks, float, float]:
+        """The residual, its norm, and one unit roundoff of the terms, in the user's proportions."""
+        operator, weights, outputs, _, _ = self.balanced
         R = operator.accumulate(X, tuple([np.array(C, order="F") for C in rhs]), -1)
-        error, bound = norm(*R), size * norm(*X) * UNIT_ROUNDOFF[operator.dtype.char]
-        return R, error / bound if bound else (math.inf if error else 0.0)
+        shares = [math.ldexp(1, e - max(outputs)) for e in outputs]
+        error = math.hypot(*[share * norm(M) for share, M in zip(shares, R, strict=True)])
+        bound = 0.0
+        for term, weight in zip(operator.terms, weights, strict=True):
+            bound += shares[term.output] * weight * sizes[term.unknown]
+        return R, error, bound * UNIT_ROUNDOFF[operator.dtype.char]
 
     def _attainable(self) -> float:
         """The residual that the method can be held to, in unit roundoffs."""
