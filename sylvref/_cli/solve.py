@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sylvref import SingularEquationError
+from sylvref import InconsistentEquationError, SingularEquationError
 from sylvref._arrays import Array, is_exact, to_float
 from sylvref._cli.problem import KINDS, Problem, add_arguments, open_problem, tell
 from sylvref._files.writing import check_format, is_text, text_lines, write_arrays
@@ -34,7 +34,11 @@ def _run(args: argparse.Namespace) -> int:
             for path in problem.inputs.paths:
                 if os.path.samefile(path, args.out):
                     raise ValueError(f"{args.out} is an input ({path}): choose another output")
-        solution, remark = _solve(problem, args)
+        try:
+            solution, remark = _solve(problem, args)
+        except InconsistentEquationError as error:
+            error.add_note("on the command line, use sylvref check --json")
+            raise
         arrays = dict(zip(unknowns, solution if len(unknowns) > 1 else [solution], strict=True))
         if not all(map(is_exact, arrays.values())):
             remark += f", relative residual {problem.equation.residual(solution, problem.rhs):.2g}"

@@ -11,16 +11,20 @@ from sylvref._files.source import Source
 _SEPARATORS = ";\t|, "
 _SAMPLE_LINES, _SAMPLE_CELLS = 20, 50
 _OPENING = re.compile(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?\[(?=\s*(?:$|[-+.(\[\]%0-9ijI]))")
-_CLOSING = re.compile(r"(?:(?:,\s*dtype=[\w.]+)?\))?\s*;?\s*(?:%.*)?")
+_CLOSING = re.compile(r"(?:(?:,\s*dtype=[\w.]+)?\))?[\s;,]*(?:%.*)?")
 _SIGN_APART = re.compile(rf"(?<=[0-9.])\s*([+-])\s+(?={IMAGINARY}(?![\w.]))")
 _NUMPY_PADDING = re.compile(rf"(?<=[0-9.])\s+(?=[+-]{IMAGINARY})")
 
 
 class Row(NamedTuple):
-    """The cells of one row, and the line on which it starts."""
+    """The cells of one row, and where in the file the first of them is."""
 
     line: int
     cells: list[str]
+    column: int = 1
+
+    def between(self, start: int, stop: int | None = None) -> "Row":
+        return Row(self.line, self.cells[start:stop], self.column + start)
 
 
 def split_literal(lines: list[Line], source: Source) -> list[Row] | None:

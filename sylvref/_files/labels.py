@@ -33,7 +33,7 @@ def strip_labels(rows: list[Row], source: Source) -> list[Row]:
                 "this row looks like a summary of the others: remove it", body[-1].line
             )
         source.notes.append(source.at(None, "skipped the first column as row labels"))
-        body = [Row(row.line, row.cells[1:]) for row in body]
+        body = [row.between(1) for row in body]
     return body
 
 
@@ -50,7 +50,7 @@ def _without_margins(rows: list[Row], source: Source) -> list[Row]:
     end = max(full + [columns[-1] + 1 for columns in filled])
     if first or any(len(row.cells) > end for row in rows):
         source.doubts.append(source.at(rows[0].line, "an empty column was taken for a margin"))
-    return [Row(row.line, row.cells[first:end]) for row in rows]
+    return [row.between(first, end) for row in rows]
 
 
 def _is_heading(cells: list[str], width: int) -> bool:
@@ -71,7 +71,7 @@ def _counts(cells: list[str], start: int) -> bool:
 
 
 def _has_numbered_header(rows: list[Row], source: Source) -> bool:
-    (line, first), body = rows[0], rows[1:]
+    (line, first, _), body = rows[0], rows[1:]
     if source.options.header is not None:
         return source.options.header
     if not body:

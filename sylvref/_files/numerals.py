@@ -70,6 +70,8 @@ def _why_not(text: str) -> str:
         return f"{text!r} is not a finite number"
     if _MISSING.fullmatch(text):
         return f"a value is missing ({text!r})" if text else "a value is missing"
+    if _THOUSANDS.fullmatch(text.lstrip("+-")):
+        return f"{text!r} may be grouped in thousands: if so, pass --decimal . or --decimal ,"
     return f"{text if len(text) < 40 else text[:37] + '...'!r} is not a number"
 
 

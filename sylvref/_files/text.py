@@ -34,6 +34,9 @@ def read_text(lines: list[Line], source: Source) -> NDArray[Any]:
     mark, thousands = _decimal_mark(rows, separator, source)
     # As in the library, one fraction makes the whole matrix exact.
     exact = source.options.exact or any("/" in "".join(row.cells) for row in rows)
+    if not rows[0].cells[0] and len(rows) > 1:
+        hint = "if this row and the first column are labels, pass --header --index"
+        raise source.error(f"entry {rows[0].column}: a value is missing; {hint}", rows[0].line)
     numbers: list[Number] = []
     for row in rows:
         numbers += _parse_row(row, mark, thousands, exact, source)
@@ -87,7 +90,7 @@ def _decimal_mark(rows: list[Row], separator: str, source: Source) -> tuple[str,
 
 def _parse_row(row: Row, mark: str, thousands: bool, exact: bool, source: Source) -> list[Number]:
     numbers = []
-    for column, cell in enumerate(row.cells, 1):
+    for column, cell in enumerate(row.cells, row.column):
         respell = thousands or mark == "," or "," in cell
         try:
             text = with_decimal_point(cell, mark, thousands=thousands) if respell else cell

@@ -60,6 +60,17 @@ def test_every_constant_kind(run, kind):
     assert json.loads(run(f"check {kind} p.npz --json")[1])["unique"] is True
 
 
+@pytest.mark.parametrize("kind", PROBLEMS)
+def test_every_constant_kind_when_it_is_singular(run, kind):
+    arrays = dict.fromkeys(["A", "B", *PROBLEMS[kind]], 0 * FLIP) | {"T": FLIP}
+    np.savez("p.npz", **arrays)
+    assert run(f"solve {kind} p.npz")[:2] == (3, "")
+    answer = json.loads(run(f"check {kind} p.npz --json")[1])
+    assert (answer["solvable"], answer["unique"]) == (True, False)
+    assert run(f"solve {kind} p.npz --least-norm -o x.npz")[0] == 0
+    assert not np.load("x.npz")["X"].any()
+
+
 def test_polynomial_from_its_coefficients(run):
     # s X - Y (s + 2) = 1
     matrices = {"A0": "0", "A1": "1", "B0": "2", "B1": "1", "C": "1"}
@@ -98,7 +109,7 @@ def test_check_answers_a_singular_equation_with_a_witness(run):
     ("command", "changes", "code", "words"),
     [
         ("solve sylvester", {"B": "-1"}, 3, "--least-norm"),
-        ("solve sylvester --exact", {"B": "-1"}, 3, "solution"),
+        ("solve sylvester --exact", {"B": "-1"}, 3, "sylvref check --json"),
         ("solve sylvester", {"A": "1e-30", "B": "1e-30", "C": "1e300"}, 5, "overflow"),
         ("solve sylvester --memory-limit 1", {}, 4, "limit"),
         ("solve sylvester --memory-limit lots", {}, 2, "8GiB"),

@@ -101,7 +101,7 @@ def test_integers_and_fractions_stay_exact(read):
         ("1O,2O\n3,4", "line 1: entry 1"),
         (",2\n3,4", "line 1: entry 1: a value is missing"),
         ("NA,NA\n3,4", "line 1: entry 1: a value is missing"),
-        ("first,NaN,NaN\nsecond,3,4", "line 1: entry 1: 'NaN'"),
+        ("first,NaN,NaN\nsecond,3,4", "line 1: entry 2: 'NaN'"),
         ("#N/A,2\n3,4", "line 1: entry 1: a value is missing"),
         ("1,2\n3,NaN", "line 2: entry 2: 'NaN' is not a finite"),
         ("1e400", "outside the range"),
@@ -157,3 +157,29 @@ def test_options_settle_what_is_ambiguous(read, text, options, expected):
 def test_what_pandas_writes(read, shape, dialect):
     matrix = np.random.default_rng(0).standard_normal(shape)
     assert np.array_equal(read(pd.DataFrame(matrix).to_csv(**dialect)), matrix)
+
+
+def test_a_literal_may_end_in_a_spreadsheets_empty_cells(read):
+    assert read("A = [1.5 -2;;\n 3 4000.25];;\n;\n").tolist() == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "options"),
+    [
+        (
+            ",0.5,1.5\n0.1,1,2000\n0.2,3,4",
+            "line 1.*--header --index",
+            {"header": True, "index": True},
+        ),
+        ("1;2\xa0000\n3;4", "line 1.*thousands.*--decimal ,", {"decimal": ","}),
+    ],
+)
+def test_the_flags_that_an_error_suggests_settle_it(read, text, words, options):
+    with pytest.raises(FileError, match=words):
+        read(text)
+    assert read(text, **options).tolist() == [[1, 2000], [3, 4]]
+
+
+def test_entries_are_counted_as_in_the_file(read):
+    with pytest.raises(FileError, match="line 3: entry 2: '3-'"):
+        read(",0,1\n0,1,2\n1,3-,4")
