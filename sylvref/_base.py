@@ -82,8 +82,8 @@ class Equation:
     def residual(self, X: Any, rhs: Any) -> float:
         """Return ``‖AXB + C f(X) D - E‖ / ((‖A‖‖B‖ + ‖C‖‖D‖) ‖X‖)``.
 
-        The norms are Frobenius norms, and an absent coefficient counts as 1. It is computed in
-        double precision.
+        The norms are Frobenius norms, and an absent coefficient counts as 1. For a pair, each term
+        has the norm of its own unknown. It is computed in double precision.
         """
         structure = self._structure
         return measures.residual(structure, structure.read_unknown(X), structure.read_rhs(rhs))
@@ -141,6 +141,14 @@ class Equation:
             raise AttributeError(f"{name} cannot be changed: make a new equation")
         self.__dict__[name] = value
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        for matrix in self._structure.coefficients.values():
+            matrix.setflags(write=False)  # NumPy's copies are writable again
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._structure.coefficients]
+
     def __repr__(self) -> str:
         shapes = self._structure.coefficients.items()
         parts = [f"{name}=<{M.shape[0]}×{M.shape[1]} {M.dtype}>" for name, M in shapes]
@@ -163,6 +171,10 @@ class Factorization:
     def solve(self, rhs: Any) -> Any:
         """Return the solution for one more right-hand side, checked as in `Equation.solve`."""
         return self._solve(self._structure.read_rhs(rhs))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The reference algorithms hold their decompositions in closures: a copy makes its own.
+        return self.__dict__ | ({"_by_type": {}} if self._method == "reference" else {})
 
     def _solve(self, rhs: Blocks, stacklevel: int = 3) -> Any:
         structure, own_type = self._structure, self._structure.dtype

@@ -91,5 +91,9 @@ def _solve_batch(make: Callable[..., Equation], q: Array, *coefficients: Array) 
     for index in np.ndindex(batch):
         if factorization is None or not shared:
             factorization = Factorization(make(*(M[index] for M in stacks[1:])))
-        X[index] = factorization._solve((stacks[0][index],), stacklevel=4)
+        try:
+            X[index] = factorization._solve((stacks[0][index],), stacklevel=4)
+        except np.linalg.LinAlgError as error:
+            error.add_note(f"at the batch index {index}")
+            raise
     return X

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from numbers import Integral, Rational
@@ -53,11 +54,19 @@ class GaussianRational:
     1/2-1/2i
     """
 
-    __slots__ = ("imag", "real")
+    __slots__ = ("_imag", "_real")
 
     def __init__(self, real: Any = 0, imag: Any = 0) -> None:
-        self.real = _fraction(real)
-        self.imag = _fraction(imag)
+        self._real = _fraction(real)
+        self._imag = _fraction(imag)
+
+    @property
+    def real(self) -> Fraction:
+        return self._real
+
+    @property
+    def imag(self) -> Fraction:
+        return self._imag
 
     __add__ = __radd__ = _operator(_sum)
     __mul__ = __rmul__ = _operator(_product)
@@ -87,7 +96,9 @@ class GaussianRational:
         return bool(self.real == other.real and self.imag == other.imag)
 
     def __hash__(self) -> int:
-        return hash((self.real, self.imag)) if self.imag else hash(self.real)
+        # Python's rule for complex numbers, since equal numbers must hash alike.
+        half = 2 ** (sys.hash_info.width - 1)
+        return (hash(self.real) + sys.hash_info.imag * hash(self.imag) + half) % (2 * half) - half
 
     def __repr__(self) -> str:
         return f"GaussianRational({str(self.real)!r}, {str(self.imag)!r})"

@@ -78,6 +78,9 @@ class Involution:
         image = np.linalg.solve(T.T, (T @ self._op(to_float(X))).T).T
         return image.astype(np.result_type(dtype, np.complex64) if T.dtype.kind == "c" else dtype)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Involution, (self._transpose, self._conjugate, self._similarity)
+
     def __repr__(self) -> str:
         T = self._similarity
         similarity = "" if T is None else f", similarity=<{len(T)}×{len(T)}>"
@@ -97,7 +100,7 @@ class Involution:
         rounded = rounded / (abs(rounded).max() or 1)
         eps = np.finfo(rounded.dtype).eps
         singular_values = scipy.linalg.svdvals(rounded)
-        if not singular_values[-1] > eps * singular_values[0]:
+        if not singular_values[-1] > n * eps * singular_values[0]:
             raise ValueError("similarity must be invertible, but is singular to working precision")
         if is_exact(T):
             fits_int64 = T.dtype != object and n * float(abs(to_float(T)).max()) ** 2 < 2**31
@@ -107,7 +110,11 @@ class Involution:
         M, N = (self._op(T), T) if self._transpose else (T @ self._op(T), np.eye(n, dtype=T.dtype))
         pivot = np.unravel_index(np.argmax(abs(to_float(N))), N.shape)
         mismatch = M * N[pivot] - N * M[pivot]
-        if abs(mismatch).max() > tolerance:
+        wrong = abs(mismatch).max() > tolerance
+        if tolerance and not wrong:
+            # Beside the norm of an ill-conditioned T, a wrong period can look like rounding.
+            wrong = not abs(np.linalg.solve(N, mismatch)).max() <= eps**0.25 * abs(M[pivot])
+        if wrong:
             condition = "op(T) is no multiple of T" if self._transpose else "T op(T) is not scalar"
             raise ValueError(f"similarity gives f a period other than 2: {condition}")
 

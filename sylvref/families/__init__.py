@@ -11,7 +11,7 @@ True
 """
 
 # Importing a module of generators or of checkers registers them.
-from . import _checkers, _generic, _integer, _rectangular, _spectral, _structured  # noqa: F401
+from . import _checkers, _generic, _integer, _polynomial, _rectangular, _spectral, _structured  # noqa: F401
 from ._registry import (
     Family,
     Problem,
