@@ -1,6 +1,7 @@
 """Solvability and solution sets in exact arithmetic."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 from .._errors import InconsistentEquationError
@@ -10,7 +11,7 @@ from .._exact.vectorized import Matrices, Vectorized, primitive
 from .._structure import Blocks, Structure
 from ..criteria._arithmetic import Exact
 from ..criteria._verdict import Verdict
-from .forms import counts, generic_probe, inputs, read_form
+from .forms import Form, counts, generic_probe, inputs, read_form
 from .rank import full_rank, spread, with_counts
 from .results import SolutionSet, Solvability
 
@@ -24,14 +25,15 @@ _PROBES = 20
 
 
 def exact_solvability(structure: Structure, rhs: Blocks | None) -> Solvability:
-    verdict = _decide_full_rank(structure)
+    form = cache(partial(read_form, structure, Exact()))
+    verdict = _decide_full_rank(structure, form)
     onto, one_to_one = spread(structure, verdict.holds)
     reason = with_counts(structure, verdict.reason)
     solvable = None if rhs is None else True
     left = None if onto else partial(_witness, structure, left=True)
     if not onto and rhs is not None:
         probe = tuple(map(Exact().read, rhs))
-        failed = next(read_form(structure, Exact()).left_null_vectors(probe), None)
+        failed = next(form().left_null_vectors(probe), None)
         solvable = failed is None
         reason += f"; {CONSISTENT if solvable else INCONSISTENT}"
         left = left if failed is None else _pack(structure, primitive(failed))
@@ -62,7 +64,7 @@ def exact_solution_set(structure: Structure, rhs: Blocks) -> SolutionSet:
     return SolutionSet(_pack(structure, particular), [_pack(structure, X) for X in kernel])
 
 
-def _decide_full_rank(structure: Structure) -> Verdict:
+def _decide_full_rank(structure: Structure, rational_form: Callable[[], Form]) -> Verdict:
     """Full rank modulo a prime proves full rank, with no growth of the entries."""
     if max(counts(structure)) > _SMALL:
         try:
@@ -70,7 +72,7 @@ def _decide_full_rank(structure: Structure) -> Verdict:
                 return verdict
         except ZeroDivisionError:  # the prime divides a denominator or a pivot
             pass
-    return full_rank(structure, read_form(structure, Exact()))
+    return full_rank(structure, rational_form())
 
 
 def _witness(structure: Structure, left: bool) -> Any:

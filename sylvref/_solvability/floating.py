@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,8 +78,8 @@ def floating_solvability(structure: Structure, rhs: Blocks | None = None) -> Sol
         solvable=solvable,
         unique=None if rhs is None else _both(solvable, one_to_one),
         reason=reason,
-        null_vector=right and structure.pack(right),
-        left_null_vector=left and structure.pack(left),
+        null_vector=right and _in_precision(structure, rhs, right),
+        left_null_vector=left and _in_precision(structure, rhs, left),
         margin=evidence.margin,
         has_rhs=rhs is not None,
     )
@@ -87,6 +87,15 @@ def floating_solvability(structure: Structure, rhs: Blocks | None = None) -> Sol
 
 def _both(first: bool | None, second: bool | None) -> bool | None:
     return False if second is False else first and second
+
+
+def _in_precision(structure: Structure, rhs: Blocks | None, vector: Blocks) -> Any:
+    """A witness for the user: single precision if all input is."""
+    real_type = np.finfo(float_type([*structure.coefficients.values(), *(rhs or ())])).dtype
+    complex_type = np.result_type(real_type, np.complex64)
+    return structure.pack(
+        [M.astype(complex_type if M.dtype.kind == "c" else real_type) for M in vector]
+    )
 
 
 def _measure(unit: UnitOperator) -> Evidence:
@@ -97,45 +106,53 @@ def _measure(unit: UnitOperator) -> Evidence:
     has_solver = unknowns == equations and structure.kind != "coupled"
     if has_rectangular_pencils(structure) and not has_solver:
         verdict = full_rank(structure, unit.form)
-        return Evidence(verdict.holds, False, verdict.reason)
+        margin = unit.margin() if max(unknowns, equations) <= _FIRST_RESORT else None
+        return Evidence(verdict.holds, False, verdict.reason, margin)
     if unknowns != equations:
-        unit.require_svd("the rank of the vectorized operator", "be content with UR")
-        smallest = unit.smallest_singular_value()
-        full = smallest > unit.noise
+        unit.require_svd("the rank of the vectorized operator", "rely on the other answers")
+        margin = unit.margin()
+        full = margin * unit.size_of_terms > unit.noise
         rank = "has full rank" if full else "is within rounding of a lower rank"
-        reason = f"the vectorized operator {rank} ({NO_CRITERION})"
-        return Evidence(full, full, reason, smallest / (unit.size_of_terms or 1))
+        return Evidence(full, full, f"the vectorized operator {rank} ({NO_CRITERION})", margin)
     try:
         found = separation(structure)
     except SingularEquationError:
-        return Evidence(False, False, "the operator is singular")
+        return Evidence(False, False, "the operator is singular", 0.0)
     margin = found.smallest / (found.scale or 1)
-    full = found.smallest > found.tolerance
+    if not found.smallest > found.tolerance:
+        return Evidence(False, False, found.clash, margin, found.right, found.left)
     certain = found.smallest > 100 * amplification(structure) * found.tolerance
     reason = f"the smallest singular value of the operator is about {margin:.1e} of its scale"
-    return Evidence(full, certain, reason if full else found.clash, margin, found.right, found.left)
+    return Evidence(True, certain, reason, margin, found.right, found.left)
 
 
 def _weigh(unit: UnitOperator, evidence: Evidence) -> tuple[bool | None, str]:
     """Whether the operator has full rank, and why."""
-    if evidence.certain and not _is_small(unit.structure):
+    structure = unit.structure
+    if evidence.certain and not _is_small(structure):
         return True, evidence.reason
     try:
-        verdict = _criterion(unit.structure)
-    except MemoryLimitError as refusal:
-        return (
-            (True, evidence.reason) if evidence.certain else (None, f"{evidence.reason}; {refusal}")
-        )
+        verdict = _criterion(structure)
+    except MemoryLimitError:
+        return (True, evidence.reason) if evidence.certain else (None, _unsettled(evidence.reason))
     if not verdict:
-        named = _is_small(unit.structure) or evidence.margin is None or evidence.full
-        return False, verdict.reason if named else evidence.reason
+        # Residues cannot name the eigenvalues that clash, but the Schur forms can.
+        adds_names = evidence.right is not None and not evidence.full and not _is_small(structure)
+        return False, verdict.reason + adds_names * f"; to within rounding, {evidence.reason}"
     if evidence.full:
         return True, verdict.reason
-    if _terms_cancel(unit):
+    if unit.terms_cancel():
         return True, f"the terms nearly cancel, but for the entries as given, {verdict.reason}"
     return None, (
         f"to within rounding, {evidence.reason}; "
         "the entries as given have full rank, which exact=True reports"
+    )
+
+
+def _unsettled(finding: str) -> str:
+    return (
+        f"to within rounding, {finding}; to settle it, raise the memory limit with "
+        "sylvref.limits.set_memory_limit or SYLVREF_MEMORY_LIMIT"
     )
 
 
@@ -152,14 +169,6 @@ def _criterion(structure: Structure) -> Verdict:
     return verdict
 
 
-def _terms_cancel(unit: UnitOperator) -> bool:
-    """Whether L is so much smaller than its terms that it may be well conditioned at any margin."""
-    X = unit_scale(generic_probe(unit.structure.unknown_shapes, unit.structure.f.conjugate))
-    operator = unit.operator
-    terms = sum(norm(*operator._replace(terms=(term,)).apply(X)) for term in operator.terms)
-    return norm(*operator.apply(X)) < 1e-2 * terms
-
-
 def _consistency(
     unit: UnitOperator, evidence: Evidence, rhs: Blocks
 ) -> tuple[bool | None, str, Blocks | None]:
@@ -169,8 +178,8 @@ def _consistency(
         form = read_form(structure, _MODULAR)
         if next(form.left_null_vectors(tuple(map(_MODULAR.read, rhs))), None) is None:
             return True, CONSISTENT, None
-    except MemoryLimitError as refusal:
-        return None, str(refusal), None
+    except MemoryLimitError:
+        return None, _unsettled("the right-hand side may or may not fit"), None
     unit_rhs = unit_scale(rhs)
     threshold = np.finfo(coarsest_type(inputs(structure, rhs))).eps ** 0.5 * norm(*unit_rhs)
     for Y in _witnesses(unit, evidence, unit_rhs, left=True):
@@ -208,7 +217,7 @@ def _candidates(
     def by_svd() -> Iterator[Blocks]:
         with suppress(MemoryLimitError):
             unit.require_svd("a witness", "do without")
-            yield from [unit.least_squares(probe)[1]] if left else unit.kernel()[-1:]
+            yield from [unit.least_squares(probe, unit.rank)[1]] if left else unit.kernel()[-1:]
 
     order = max(counts(unit.structure))
     if order <= _FIRST_RESORT:

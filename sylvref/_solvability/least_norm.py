@@ -23,12 +23,13 @@ def floating_solution_set(structure: Structure, rhs: Blocks) -> SolutionSet:
     kernel = unit.kernel()
     unknowns, equations = counts(structure)
     if kernel and unknowns == equations and floating_solvability(structure).unique_for_every_rhs:
-        # The terms cancel so far that rounding has lost the operator.
-        exact = exact_solution_set(structure, rhs).particular
-        return SolutionSet(structure.pack(_rounded(structure.read_unknown(exact), 0, dtype)), [])
+        kernel = []
+        if unit.terms_cancel():  # so far that rounding has lost the operator
+            exact = structure.read_unknown(exact_solution_set(structure, rhs).particular)
+            return SolutionSet(structure.pack(_rounded(exact, 0, dtype)), kernel)
 
     unit_rhs = unit_scale(rhs)
-    solution, rest = unit.least_squares(unit_rhs)
+    solution, rest = unit.least_squares(unit_rhs, unknowns - len(kernel))
     tolerance = default_tolerance(coarsest_type(inputs(structure, rhs)))
     if not norm(*rest) <= tolerance * norm(*unit_rhs) + unit.noise * norm(*solution):
         raise InconsistentEquationError(

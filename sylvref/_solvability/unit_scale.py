@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import limits
 from .._arrays import Array, float_type
-from .._linalg.dense import scaled
+from .._linalg.dense import norm, scaled
 from .._solvers.kronecker import flatten, unflatten, vectorize
 from .._solvers.operator import Operator, Product
 from .._structure import Blocks, Structure
@@ -21,7 +21,7 @@ from ..criteria._arithmetic import (
     normalized,
     svd,
 )
-from .forms import Coupled, Form, counts, read_form
+from .forms import Coupled, Form, counts, generic_probe, read_form
 
 FLOATING = Floating(default_tolerance(np.float64))
 _EPS = float(np.finfo(np.float64).eps)
@@ -58,38 +58,48 @@ class UnitOperator:
         return 16 * math.sqrt(order) * _EPS * self.size_of_terms * amplification(self.structure)
 
     def require_svd(self, task: str, alternative: str) -> None:
-        """The matrix, LAPACK's copy of it, both factors and the workspace must fit."""
-        small, large = sorted(counts(self.structure))
+        """The matrix, LAPACK's copy of it, U, the workspace, and V with its copies must fit."""
+        unknowns, equations = counts(self.structure)
+        entries = 3 * unknowns * equations + 4 * min(unknowns, equations) ** 2 + 5 * unknowns**2
         itemsize = 8 if self.is_real or self.structure.f.conjugate else 16
-        limits.require(
-            itemsize * (3 * small * large + 2 * large**2 + 4 * small**2), task, alternative
-        )
+        limits.require(itemsize * entries, task, alternative)
 
-    def smallest_singular_value(self) -> float:
-        return float(np.linalg.svd(vectorize(self.operator), compute_uv=False)[-1])
+    def margin(self) -> float:
+        """The smallest singular value, relative to the size of the terms."""
+        smallest = np.linalg.svd(vectorize(self.operator), compute_uv=False)[-1]
+        return float(smallest) / (self.size_of_terms or 1)
+
+    def terms_cancel(self) -> bool:
+        """Whether L is so far below its terms that it may be well conditioned at any margin."""
+        operator = self.operator
+        X = unit_scale(generic_probe(operator.unknown_shapes, operator.conjugates))
+        terms = sum(norm(*operator._replace(terms=(term,)).apply(X)) for term in operator.terms)
+        return norm(*operator.apply(X)) < 1e-2 * terms
 
     @cached_property
     def _svd(self) -> tuple[Array, Array, Array]:
-        """``U, s, V`` for the singular values above the noise, with all the columns of V."""
+        """``U, s, V``, with all the columns of V."""
         matrix = vectorize(self.operator)
         U, s, Vh = svd(matrix, full=matrix.shape[0] < matrix.shape[1])
-        rank = np.count_nonzero(s > self.noise)
-        return U[:, :rank], s[:rank], Vh.conj().T
+        return U, s, Vh.conj().T
+
+    @property
+    def rank(self) -> int:
+        return int(np.count_nonzero(self._svd[1] > self.noise))
 
     def kernel(self) -> list[Blocks]:
         """An orthonormal basis of the numerical null space."""
-        _, s, V = self._svd
-        return [self._unknown(v.copy()) for v in V.T[len(s) :]]
+        return [self._unknown(v.copy()) for v in self._svd[2].T[self.rank :]]
 
-    def least_squares(self, rhs: Blocks) -> tuple[Blocks, Blocks]:
+    def least_squares(self, rhs: Blocks, rank: int) -> tuple[Blocks, Blocks]:
         """The least-norm solution, and the part of `rhs` that it leaves: a left null vector."""
-        U, s, V = self._svd
+        U, s, V = (M[..., :rank] for M in self._svd)
         split = self.operator.conjugates
         rest = flatten(rhs, split)
         coordinates = U.conj().T @ rest
         for _ in range(2):  # once leaves a small rest far from orthogonal
             rest = rest - U @ (U.conj().T @ rest)
-        solution = self._unknown(V[:, : len(s)] @ (coordinates / s))
+        solution = self._unknown(V @ (coordinates / s))
         return solution, unflatten(rest, self.structure.rhs_shapes, split)
 
     def _unknown(self, vector: Array) -> Blocks:

@@ -5,16 +5,19 @@ SYLVREF_SOLVABILITY_CASES sets how many there are. With ``-s``, the outcomes are
 
 import os
 from collections import Counter
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pytest
+from sylvref.validation import _judge as judge
 
 import sylvref as sr
 from sylvref._equations import KINDS
-from sylvref.validation import _judge as judge
 
-CASES = int(os.environ.get("SYLVREF_SOLVABILITY_CASES", 1400))
+CASES = int(os.environ.get("SYLVREF_SOLVABILITY_CASES", 700))
+# Witnesses cost half as much again, so a long run checks those of its first equations only.
+WITNESSED = 10_000
 QUESTIONS = (
     "unique_for_every_rhs",
     "solvable_for_every_rhs",
@@ -101,10 +104,10 @@ def draw(index):
     rng = np.random.default_rng([4, index])
     kind = list(KINDS)[index % len(KINDS)]
     density, is_complex = rng.choice([0.5, 0.8, 1]), rng.random() < 0.3
-    values = [1, -1, 1j, -1j, 1 + 1j] if is_complex else [1, -1, 1, -1, 2]
+    values = np.array([1, -1, 1j, -1j, 1 + 1j] if is_complex else [1, -1, 1, -1, 2])
 
     def matrix(*shape):
-        M = rng.choice(values, shape) * (rng.random(shape) < density)
+        M = values[rng.integers(0, 5, shape)] * (rng.random(shape) < density)
         return np.triu(M) if rng.random() < 0.25 else M
 
     transpose = "star" in kind or ("like" in kind and rng.random() < 0.5)
@@ -139,6 +142,27 @@ def draw(index):
     return Case(kind, coefficients, options, apply, shapes, conjugate, rhs)
 
 
+def distinct_cases():
+    """Yield each case with its index, unless an earlier one had the same left-hand side."""
+    seen = set()
+    for index in count():
+        case = draw(index)
+        arrays = [(M.shape, M.tobytes()) for M in (*case.coefficients, case.images())]
+        if (key := hash((case.kind, *arrays))) not in seen:
+            seen.add(key)
+            yield index, case
+
+
+def describe_shape(case):
+    unknowns, equations = sum(m * n for m, n in case.shapes), flat(case.rhs).size
+    if not unknowns or not equations:
+        return "empty"
+    if unknowns != equations:
+        return "more unknowns" if unknowns > equations else "more equations"
+    is_square = all(len(M) == len(M.T) for M in case.coefficients)
+    return "square coefficients" if is_square else "square system, rectangular coefficients"
+
+
 def check_witnesses(case, found, tolerance):
     """The witnesses exist exactly where there is a no, and prove it."""
     X, Y = found.null_vector, found.left_null_vector
@@ -159,22 +183,25 @@ def check_witnesses(case, found, tolerance):
 
 
 @pytest.mark.parametrize(
-    ("convert", "tolerance", "cases"), [(exactly, 0, CASES), (rounded, 1e-10, CASES // 2)]
+    ("convert", "tolerance"), [(exactly, 0), (rounded, 1e-10)], ids=["integers", "floats"]
 )
-def test_verdicts_agree_with_the_exact_rank(convert, tolerance, cases):
-    outcomes = Counter()
-    for index in range(cases):
-        case = draw(index)
+def test_verdicts_agree_with_the_exact_rank(convert, tolerance):
+    outcomes, shapes = Counter(), Counter()
+    for index, case in islice(distinct_cases(), CASES):
+        shapes[describe_shape(case)] += 1
         found, truth = case.equation(convert).solvability(case.packed_rhs(convert)), case.truth()
         for question in QUESTIONS:
             assert getattr(found, question) is getattr(truth, question), (index, question)
             outcomes[case.kind, question, getattr(truth, question)] += 1
-        check_witnesses(case, found, tolerance)
+        if shapes.total() <= WITNESSED:
+            check_witnesses(case, found, tolerance)
+    print(f"\n{CASES} equations: {dict(shapes)}; in brackets, by kind: {list(KINDS)}")
+    assert len(shapes) == 5
     for question in QUESTIONS:
         for answer in (True, False):
             by_kind = [outcomes[kind, question, answer] for kind in KINDS]
-            print(f"{convert.__name__} {question} {answer}: {sum(by_kind)} {by_kind}")
-            assert min(by_kind) >= 0.05 * cases / len(KINDS)
+            print(f"{question} {answer}: {sum(by_kind)} {by_kind}")
+            assert min(by_kind) >= 0.05 * CASES / len(KINDS)
 
 
 @pytest.mark.parametrize("convert", [exactly, rounded])
@@ -209,12 +236,14 @@ def test_scaling_changes_no_verdict(scale):
         check_witnesses(case, found, 1e-10)
 
 
-def test_witnesses_from_floating_chains(monkeypatch):
-    """Large equations get their witnesses with no vectorized matrix: here, small ones must."""
-    monkeypatch.setattr("sylvref._solvability.floating._FIRST_RESORT", -1)
-    monkeypatch.setattr("sylvref._solvability.floating._LAST_RESORT", -1)
-    for index in range(CASES // 4):
+@pytest.mark.parametrize("convert", [exactly, rounded], ids=["residues", "margins"])
+def test_the_routes_of_large_equations(convert, monkeypatch):
+    """Small equations must take them: residues first, the margin alone, witnesses with no SVD."""
+    monkeypatch.setattr("sylvref._solvability.exact._SMALL", -1)
+    for threshold in ("_SMALL_ORDER", "_FIRST_RESORT", "_LAST_RESORT"):
+        monkeypatch.setattr(f"sylvref._solvability.floating.{threshold}", -1)
+    for index in range(CASES // 3):
         case = draw(index)
-        found, truth = case.equation(rounded).solvability(case.packed_rhs(rounded)), case.truth()
+        found, truth = case.equation(convert).solvability(case.packed_rhs(convert)), case.truth()
         assert all(getattr(found, name) is getattr(truth, name) for name in QUESTIONS), index
         check_witnesses(case, found, 1e-10)

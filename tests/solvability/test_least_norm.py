@@ -1,0 +1,61 @@
+"""`solution_set` on cases with a known answer. The agreement tests cover all kinds and shapes."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import sylvref as sr
+
+A = np.array([[2, 1, 0], [1, 2, 0], [0, 0, 0]])
+CORNER = np.diag([0, 0, 1])
+
+
+def test_exact_input_gives_fractions_and_an_integer_kernel():
+    solutions = sr.Sylvester(A, A).solution_set(np.diag([1, 1, 0]))
+    third, sixth = Fraction(1, 3), Fraction(1, 6)
+    assert solutions.particular.tolist() == [[third, -sixth, 0], [-sixth, third, 0], [0, 0, 0]]
+    assert [X.tolist() for X in solutions.kernel] == [CORNER.tolist()]
+
+
+@pytest.mark.parametrize("left", [1e-150, 1, 1e150])
+@pytest.mark.parametrize("right", [1e-150, 1.0, 1e150])
+def test_scaling_changes_only_the_scale(left, right):
+    equation = sr.Sylvester(A * left, A * left)
+    solutions = equation.solution_set(2 * A * right)
+    assert solutions.particular / (right / left) == pytest.approx(np.diag([1, 1, 0]))
+    assert abs(np.array(solutions.kernel)) == pytest.approx(CORNER[None])
+    with pytest.raises(sr.InconsistentEquationError, match=r"least residual is 1\.0e\+00"):
+        equation.solution_set(CORNER * right)
+
+
+def test_a_conjugated_unknown_has_an_orthonormal_basis_over_the_reals():
+    """The kernel of X + Xᴴ is the skew-Hermitian matrices, of real dimension n²."""
+    solutions = sr.StarSylvester(np.eye(3), np.eye(3), "H").solution_set(A)
+    K = np.array(solutions.kernel)
+    assert solutions.particular == pytest.approx(A / 2)
+    assert abs(K + K.conj().swapaxes(1, 2)).max() < 1e-14
+    assert np.einsum("aij,bij->ab", K.conj(), K).real == pytest.approx(np.eye(9))
+
+
+@pytest.mark.parametrize(
+    ("own", "rhs", "expected"), [("f", "f", "f"), ("f", "F", "F"), ("f", "d", "d"), ("d", "D", "D")]
+)
+def test_the_type_is_that_of_solve(own, rhs, expected):
+    solutions = sr.Sylvester(A.astype(own), A.astype(own)).solution_set(A.astype(rhs))
+    assert solutions.particular.dtype == solutions.kernel[0].dtype == expected
+
+
+def test_an_equation_that_is_called_uniquely_solvable_has_no_kernel():
+    """The margin is between the rounding errors of the Schur forms and those of the SVD."""
+    diagonal = np.r_[2e-14, np.ones(99)]
+    equation = sr.Sylvester(np.diag(diagonal), [[0.0]])
+    assert equation.solvability().unique_for_every_rhs is True
+    solutions = equation.solution_set(diagonal)
+    assert solutions.kernel == []
+    assert solutions.particular == pytest.approx(np.ones((100, 1)))
+
+
+def test_overflow_is_an_error():
+    with pytest.raises(sr.SolutionOverflowError, match="overflows"):
+        sr.Sylvester(1e-30, 1e-30).solution_set(1e300)
