@@ -141,7 +141,8 @@ def palindromic_eigenvalues(
 
     With ``Z = [[A0, A1 - f(A0)], [A0, A0]]``, the pencil ``λF(Z) + Z`` linearizes Q. `newton`
     solves the f-Riccati equation with the four blocks of Z, which leaves an m×m pencil with one
-    eigenvalue of each pair. The other follows, so the pairing is exact. The keywords are `newton`'s.
+    eigenvalue of each pair. The other follows, so the pairing is exact. The keywords go to
+    `newton`.
 
     Raises
     ------

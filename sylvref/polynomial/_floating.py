@@ -62,11 +62,15 @@ def backward_error(A: Array, B: Array, X: Array, Y: Array, C: Array) -> float:
 
 def distance_to_root(P: Array, z: complex) -> float:
     """The smallest singular value of P(z), relative to the size of its terms."""
+    return float(scipy.linalg.svdvals(_relative_value(P, z))[-1])
+
+
+def _relative_value(P: Array, z: complex) -> Array:
+    """A multiple of P(z) whose terms have the norm 1."""
     if abs(z) > 1:
         P, z = P[::-1], 1 / z
-    powers = z ** np.arange(len(P))
-    size = norm(P * abs(powers).reshape(-1, 1, 1))
-    return scipy.linalg.svdvals(np.tensordot(powers, P, 1))[-1] / size if size else 0.0
+    terms = P * (z ** np.arange(len(P))).reshape(-1, 1, 1)
+    return terms.sum(axis=0) / (norm(terms) or 1)
 
 
 def is_regular(P: Array, step: int, eps: float) -> bool:
@@ -96,11 +100,28 @@ def common_roots(A: Array, B: Array, tolerance: float) -> list[complex]:
     """
     found = []
     for P, Q in ((A, B), (B, A)) if degree(A) and degree(B) else ():
-        alpha, beta = scipy.linalg.eigvals(*companion(P), homogeneous_eigvals=True)
-        finite = abs(beta) > np.finfo(float).eps * abs(alpha)
-        roots = alpha[finite] / beta[finite]
-        found += [complex(z) for z in roots if distance_to_root(Q, z) < tolerance or _is_zero(Q, z)]
+        found += [z for z in _roots(P) if distance_to_root(Q, z) < tolerance or _is_zero(Q, z)]
     return found
+
+
+def failing_eigenvectors(A: Array, B: Array, C: Array, z: complex, eps: float) -> Array | None:
+    """``gᴴhᴴ``, if g and h are null vectors of A(z) and B(z) and clearly ``gC(z)h ≠ 0``.
+
+    This is the first condition of Wimmer's property (Σ). Chains at infinity make a matrix look
+    singular at every large z, so z must also be among the computed roots of both.
+    """
+    if not all(any(abs(z - root) < np.sqrt(eps) * abs(z) for root in _roots(P)) for P in (A, B)):
+        return None
+    (U, left, _), (_, right, Vh) = (scipy.linalg.svd(_relative_value(P, z)) for P in (A, B))
+    W = np.outer(U[:, -1], Vh[-1])
+    singular = max(left[-1], right[-1]) < 30 * eps
+    return W if singular and abs(np.vdot(W, _relative_value(C, z))) > eps**0.25 else None
+
+
+def _roots(P: Array) -> list[complex]:
+    alpha, beta = scipy.linalg.eigvals(*companion(P), homogeneous_eigvals=True)
+    finite = abs(beta) > np.finfo(float).eps * abs(alpha)
+    return list(map(complex, alpha[finite] / beta[finite]))
 
 
 def _is_zero(P: Array, z: complex) -> bool:

@@ -29,7 +29,7 @@ from . import _floating
 from ._floating import magnitude, norm, normalized, shifted
 
 # Residuals, in units of eps: what the library promises, and what rounded data can explain.
-ACCURATE, _EXPLICABLE = 15, 1000
+_ACCURATE, _EXPLICABLE = 15, 1000
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ class _Projection:
         self._powers = [magnitude(data[2], step) - magnitude(P, step) for P in data[:2]]
         self._unknowns = [_without_noise(Z, eps * norm(z)) for Z in unknowns(z, A, B, degrees)]
         self._residual = r.reshape(-1, *C.shape[1:])
+        self.length = len(self._residual)
         self.gap = norm(r)
         self.size = sigma[0] * norm(z) + norm(c)
         self.margin = float(sigma[rank - 1] / sigma[0])
@@ -92,7 +93,7 @@ def least_squares(A: Array, B: Array, C: Array, eps: float) -> Fit:
                 "identically zero: pass integers, fractions or exact=True"
             )
     fits = []
-    for step in dict.fromkeys((0, balanced)):
+    for step in dict.fromkeys((balanced, 0)):
         for degrees in _ladder(normalized(A, step), B, C, eps):
             fits.append(_fit((A, B, C), degrees, step, eps))
             if fits[-1].solvable:
@@ -100,7 +101,7 @@ def least_squares(A: Array, B: Array, C: Array, eps: float) -> Fit:
     return next((fit for fit in fits if fit.solvable is None), fits[0])
 
 
-def judged(A: Array, B: Array, C: Array, X: Array, Y: Array, margin: float, eps: float) -> Fit:
+def _judged(A: Array, B: Array, C: Array, X: Array, Y: Array, margin: float, eps: float) -> Fit:
     """Accept a solution that has a small residual and is well determined."""
     if not (np.isfinite(X).all() and np.isfinite(Y).all()):
         raise SolutionOverflowError("the solution overflows: scale C down, or pass exact=True")
@@ -108,7 +109,7 @@ def judged(A: Array, B: Array, C: Array, X: Array, Y: Array, margin: float, eps:
     power = magnitude(C)
     scaled = (shifted(Z, magnitude(P) - power) for Z, P in ((X, A), (Y, B)))
     R = difference(left_side(normalized(A), normalized(B), *scaled), normalized(C))
-    if not rho <= ACCURATE * eps:
+    if not rho <= _ACCURATE * eps:
         return Fit(X, Y, None, f"the relative residual is {rho:.1e}", margin)
     if margin < eps**0.75 or not norm(R) <= eps**0.25 * norm(normalized(C)):
         return Fit(X, Y, None, "A(s) and B(s) are close to having another common root", margin)
@@ -129,20 +130,27 @@ def _ladder(A: Array, B: Array, C: Array, eps: float) -> Iterator[Degrees]:
 def _fit(data: tuple[Array, Array, Array], degrees: Degrees, step: int, eps: float) -> Fit:
     main = _Projection(data, degrees, step, eps)
     X, Y = solution = main.solution()
-    if not main.gap <= _EXPLICABLE * eps * main.size:
+    if not main.gap <= min(_EXPLICABLE * eps, eps**0.75) * main.size:
         return _failure(main, solution)
-    fit = judged(*data, X, Y, main.margin, eps)
+    fit = _judged(*data, X, Y, main.margin, eps)
     if main.is_onto:
         return fit
-    A, B = (normalized(P, step) for P in data[:2])
+    # Seen from a small radius, large roots cannot be told from ∞.
+    wide = max(step, _floating.balancing_step(*data[:2]))
+    A, B, C = (normalized(P, wide) for P in data)
     # Two singular leading coefficients share the root ∞, which rounding makes large but finite.
     spurious = max(map(_floating.leading_distance, (A, B))) < np.sqrt(eps)
-    roots = _floating.common_roots(A, B, np.sqrt(eps))
-    for outer in {round(np.log2(abs(z))) for z in roots if abs(z) > np.sqrt(2)}:
-        check = _Projection(data, degrees, step + outer, eps)
+    radius = 2 ** (step - wide + 0.5)
+    roots = [z for z in _floating.common_roots(A, B, np.sqrt(eps)) if abs(z) > radius]
+    for z in () if spurious else roots:
+        if (W := _floating.failing_eigenvectors(A, B, C, z, eps)) is not None:
+            powers = np.conj(z) ** np.arange(1 - main.length, 1).reshape(-1, 1, 1)
+            return Fit(X, Y, False, "C(s) fails (Σ) there", 0.0, normalized(powers * W, wide))
+    for outer in {round(np.log2(abs(z))) for z in roots}:
+        check = _Projection(data, degrees, wide + outer, eps)
         if check.gap > np.sqrt(eps) * (check.size + check.size_of(solution)):
             return _failure(check, solution)
-        if check.gap > np.sqrt(eps) * check.size and not spurious:
+        if check.gap > min(np.sqrt(eps) * check.size, eps**0.25) and not spurious:
             fit = Fit(X, Y, None, "C(s) seems to fail at a large common root", main.margin)
     return fit
 
