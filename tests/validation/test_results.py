@@ -1,0 +1,81 @@
+"""The results folder says how it was made, and holds on to what is not ours."""
+
+import json
+
+import numpy as np
+import pytest
+
+from sylvref._cli import main
+from sylvref._results import Results, read_manifest
+
+CLAIM = "kochar20.example-6"
+
+
+def test_the_manifest_says_how_to_reproduce_the_run(validate, tmp_path):
+    assert validate("--seed", "3", "--profile", "quick", claims=CLAIM) == 0
+    manifest = read_manifest(tmp_path)
+    section = manifest["sections"]["validate"]
+    assert manifest["format_version"] == 1
+    assert (section["seed"], section["profile"], section["claims"]) == (3, "quick", [CLAIM])
+    assert (section["complete"], section["exact_cases"], section["problems"]) == (True, 1, 0)
+    assert section["packages"]["numpy"] == np.__version__
+    assert section["cpu"]
+    assert {"commit", "blas"} < set(section)
+    assert section["tables"] == sorted(path.stem for path in tmp_path.glob("*.csv"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("claims.csv", "mine", "was not written by this command"),
+        ("manifest.json", '{"name": "mine"}', "is not a sylvref manifest"),
+        ("manifest.json", '{"format_version": 2, "sections": {}}', "upgrade sylvref"),
+    ],
+)
+def test_a_file_in_the_way_is_left_alone(validate, tmp_path, capsys, name, text, message):
+    (tmp_path / name).write_text(text)
+    assert validate(claims=CLAIM) == 2
+    assert message in capsys.readouterr().err
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: text}
+
+
+def test_a_look_at_one_claim_writes_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["validate", "--claim", CLAIM, "--jobs", "1"]) == 0
+    assert "holds" in capsys.readouterr().out
+    assert list(tmp_path.iterdir()) == []
+
+
+def write(folder, section, *tables):
+    results = Results(folder, section)
+    for table in tables:
+        results.write_table(table, [{"x": 1}])
+    results.finish()
+
+
+def test_a_new_run_removes_only_its_own_stale_tables(tmp_path):
+    (tmp_path / "notes.csv").write_text("mine")
+    write(tmp_path, "first", "kept", "stale")
+    write(tmp_path, "second", "other")
+    write(tmp_path, "first", "kept")
+    assert sorted(path.stem for path in tmp_path.glob("*.csv")) == ["kept", "notes", "other"]
+    with pytest.raises(ValueError, match="not written by this command"):
+        write(tmp_path, "second", "kept")
+
+
+def test_a_write_cut_short_leaves_the_old_table_and_says_so(tmp_path):
+    def rows():
+        yield {"x": 2}
+        raise KeyboardInterrupt
+
+    write(tmp_path, "run", "table")
+    with pytest.raises(KeyboardInterrupt):
+        Results(tmp_path, "run").write_table("table", rows(), ["x"])
+    assert (tmp_path / "table.csv").read_text() == "x\n1\n"
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    assert manifest["sections"]["run"]["complete"] is False
+
+
+def test_a_table_cannot_leave_the_folder(tmp_path):
+    with pytest.raises(ValueError, match="cannot be the name of a table"):
+        write(tmp_path / "results", "run", "../outside")
