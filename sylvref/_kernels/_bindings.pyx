@@ -29,7 +29,7 @@ cdef extern from "kernels.h" nogil:
         int (*solve_triangular)(const System*, Gemm) noexcept nogil
         int (*solve_triangular_star)(const System*, Gemm) noexcept nogil
         int (*schur)(int, void*, void*, Gemm) noexcept nogil
-        int (*periodic_qz)(int, int, void**, void**) noexcept nogil
+        int (*periodic_qz)(int, int, void**, void**, Gemm) noexcept nogil
         void (*solve_hessenberg)(int, const void*, const void*, const void*, void*, void*,
                                  double) noexcept nogil
     const Kernels kernels_s, kernels_d, kernels_c, kernels_z
@@ -181,9 +181,10 @@ def schur(cnp.ndarray H not None, cnp.ndarray Z=None):
 
 
 def periodic_qz(factors, bases):
-    """Run periodic_qz.h in place on the leading square blocks of eight tall matrices."""
+    """Run the periodic QZ in place on the leading square blocks of eight tall matrices."""
     cdef int k, status, ld, n, dtype = cnp.PyArray_TYPE(<cnp.ndarray?>factors[0])
     cdef const Kernels* kernels = kernels_for(dtype)
+    cdef Gemm routine = gemm_for(dtype)
     cdef void* F[4]
     cdef void* Q[4]
     ld, n = factors[0].shape
@@ -193,7 +194,7 @@ def periodic_qz(factors, bases):
         F[k] = data_of(factors[k], dtype, ld, n, True)
         Q[k] = data_of(bases[k], dtype, ld, n, True)
     with nogil:
-        status = kernels.periodic_qz(n, ld, F, Q)
+        status = kernels.periodic_qz(n, ld, F, Q, routine)
     check(status)
 
 

@@ -4,7 +4,7 @@
 INLINE int invariant_subspace_body(Scalar D[4][4], int p, int q, Scalar V[2][4]) {
 #if !IS_COMPLEX
     if (p + q > 2) { /* V = [X; I], where D₁₁X - XD₂₂ = -D₁₂, padded to order 4 */
-        Lanes M[MAX_ORDER][MAX_ORDER + 1];
+        SmallSystem M;
         for (int row = 0; row < 4; row++) {
             int i = row % 2, j = row / 2, used = i < p && j < q;
             for (int column = 0; column < 4; column++) {
@@ -15,7 +15,7 @@ INLINE int invariant_subspace_body(Scalar D[4][4], int p, int q, Scalar V[2][4])
             }
             M[row][4] = lanes_of(used ? -D[p + j][i] : 0);
         }
-        lanes_eliminate(4, M, NEGLIGIBLE);
+        eliminate(4, M, NEGLIGIBLE);
         for (int j = 0; j < q; j++)
             for (int i = 0; i < p + q; i++) V[j][i] = i < p ? M[i + 2 * j][4].part[0][0] : i - p == j;
         return SUCCESS;

@@ -3,6 +3,7 @@
 
 #include "scalar.h"
 #include "lanes.h"
+#include "elimination.h"
 
 #include "leaf.h"
 #include "triangular.h"
@@ -10,10 +11,12 @@
 
 #include "rotation.h"
 #include "reflector.h"
+#include "diagonal_window.h"
 #include "small_schur.h"
 #include "block_swap.h"
 #include "multishift_schur.h"
 #include "periodic_qz.h"
+#include "multishift_periodic.h"
 #include "shifted_hessenberg.h"
 
 const Kernels KERNELS = {solve_triangular, solve_triangular_star, schur, periodic_qz,

@@ -30,7 +30,7 @@ typedef struct {
     /* The second of the two terms acts on X★. */
     int (*solve_triangular_star)(const System *, Gemm);
     int (*schur)(int n, void *H, void *Z, Gemm);
-    int (*periodic_qz)(int n, int ld, void *factors[4], void *bases[4]);
+    int (*periodic_qz)(int n, int ld, void *factors[4], void *bases[4], Gemm);
     void (*solve_hessenberg)(int n, const void *H, const void *T, const void *weights, void *x,
                              void *work, double tiny);
 } Kernels;

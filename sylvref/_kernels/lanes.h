@@ -90,32 +90,3 @@ INLINE Plane packed_add_multiple(Plane sum, Scalar factor, Plane x) {
 #endif
     return sum + __real__ factor * x;
 }
-
-enum { MAX_ORDER = 4 * MAX_UNKNOWNS };
-
-/* Gaussian elimination with partial pivoting in every lane at once, without a branch. Column
-   `order` holds the right-hand side, then the solution. */
-INLINE void lanes_eliminate(const int order, Lanes M[][MAX_ORDER + 1], REAL tiny) {
-    for (int k = 0; k < order; k++) {
-        for (int i = k + 1; i < order; i++) {
-            Mask larger = lanes_magnitude(M[i][k]).part[0] > lanes_magnitude(M[k][k]).part[0];
-            for (int j = k; j <= order; j++)
-                EACH_PLANE {
-                    Mask change = ((Mask)M[k][j].part[plane] ^ (Mask)M[i][j].part[plane]) & larger;
-                    M[k][j].part[plane] = (Plane)((Mask)M[k][j].part[plane] ^ change);
-                    M[i][j].part[plane] = (Plane)((Mask)M[i][j].part[plane] ^ change);
-                }
-        }
-        M[k][k] = lanes_reciprocal(M[k][k], tiny);
-        for (int i = k + 1; i < order; i++) {
-            Lanes multiplier = lanes_negate(lanes_multiply(M[i][k], M[k][k]));
-            for (int j = k + 1; j <= order; j++)
-                M[i][j] = lanes_add_product(M[i][j], multiplier, M[k][j]);
-        }
-    }
-    for (int k = order - 1; k >= 0; k--) {
-        M[k][order] = lanes_multiply(M[k][order], M[k][k]);
-        for (int i = 0; i < k; i++)
-            M[i][order] = lanes_add_product(M[i][order], lanes_negate(M[i][k]), M[k][order]);
-    }
-}

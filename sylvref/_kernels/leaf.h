@@ -95,6 +95,13 @@ INLINE void move_block(Window W, const int *i, const int *j, REAL *packed, const
     }
 }
 
+/* A tile's columns are too short for the processor to fetch them ahead by itself. */
+INLINE void prefetch_tile(Window W, Span rows, Span columns) {
+    for (int j = 0; j < extent(columns); j++)
+        for (int i = 0; i < extent(rows); i += 64 / sizeof(Scalar))
+            __builtin_prefetch(entry_of(W, first_index(rows) + i, first_index(columns) + j));
+}
+
 /* Block (p, q) lies at origin[p + q] + p. */
 INLINE void move_tile(Window W, Span rows, Span columns, const int *origin, REAL *tile,
                       const int back) {
@@ -124,7 +131,7 @@ INLINE void solve_lanes(const Problem *problem, const int unknowns, int rows, in
     const System *system = &problem->system;
     Scratch *s = problem->scratch;
     const int order = 4 * unknowns, here = origin[d] + p, j = columns - 1 - (d - p);
-    Lanes M[MAX_ORDER][MAX_ORDER + 1];
+    SmallSystem M;
     for (int row = 0; row < order; row++) {
         for (int column = 0; column < order; column++) M[row][column] = lanes_of(0);
         M[row][order] = lanes_load(s->X[row / 4] + here + row % 4 * PLANES * TILE, TILE);
@@ -160,7 +167,7 @@ INLINE void solve_lanes(const Problem *problem, const int unknowns, int rows, in
                     lanes_add_product(row[4 * unknown + k], L.entry[a][k / 2], R.entry[b][k % 2]);
         }
     }
-    lanes_eliminate(order, M, system->tiny);
+    eliminate(order, M, system->tiny);
     for (int row = 0; row < order; row++)
         lanes_store(s->X[row / 4] + here + row % 4 * PLANES * TILE, TILE, M[row][order]);
     for (int t = 0; t < system->terms; t++)
@@ -180,6 +187,7 @@ INLINE int solve_leaf_body(const Problem *problem, Span rows, Span columns) {
         used = origin[d] + MIN(d, rows.count - 1) + LANES;
     }
     for (int u = 0; u < system->unknowns; u++) {
+        prefetch_tile(problem->X[u], rows, columns);
         clear_planes(s->X[u], used, TILE);
         move_tile(problem->X[u], rows, columns, origin, s->X[u], 0);
     }
@@ -188,6 +196,7 @@ INLINE int solve_leaf_body(const Problem *problem, Span rows, Span columns) {
         if (term.left) pack_factor(term.left, system->m, rows, 1, 0, s->left[t]);
         if (term.right) pack_factor(term.right, system->n, columns, 0, system->conjugate, s->right[t]);
         if (term.left && term.right) {
+            prefetch_tile(problem->partial[t], rows, columns);
             clear_planes(s->partial[t], used, TILE);
             move_tile(problem->partial[t], rows, columns, origin, s->partial[t], 0);
         }

@@ -1,58 +1,24 @@
-/* The multishift QR algorithm with aggressive early deflation (Braman, Byers and Mathias, 2002).
+/* The multishift QR algorithm with aggressive early deflation (Braman, Byers and Mathias, 2002). */
 
-   All work is done on a compact copy of a diagonal window. Its transformation then reaches the rest
-   of the matrix through gemm. */
-
-enum { SMALL_ORDER = IS_COMPLEX ? 64 : 104, PANEL = 512, MAX_BULGES = 62 };
+enum { SMALL_ORDER = IS_COMPLEX ? 64 : 104, MAX_BULGES = 62 };
 
 typedef struct {
     Similarity whole, window;
-    int start; /* the window's first row in the whole */
-    Scalar *product;
-    Gemm gemm;
+    Frame frame;
     Bulge bulge[MAX_BULGES];
     int bulges;
 } Multishift;
 
-static void copy_block(int m, int n, const Scalar *source, int lds, Scalar *target, int ldt) {
-    for (int j = 0; j < n; j++)
-        memcpy(&AT(target, ldt, 0, j), &AT(source, lds, 0, j), m * sizeof(Scalar));
-}
-
 static Similarity *open_window(Multishift *work, int start, int order) {
-    Similarity *W = &work->window, *S = &work->whole;
-    work->start = start;
-    W->n = order;
-    copy_block(order, order, &H_AT(start, start), S->ld, W->H, W->ld);
-    memset(W->Z, 0, (size_t)W->ld * order * sizeof(Scalar));
-    for (int i = 0; i < order; i++) AT(W->Z, W->ld, i, i) = 1;
-    return W;
-}
-
-/* The first `rows` rows of the window's columns of M ← M·U. */
-static void transform_columns(const Multishift *work, Scalar *M, int rows) {
-    const int w = work->window.n, ld = work->whole.ld;
-    for (int i = 0; i < rows; i += PANEL) {
-        int m = MIN(PANEL, rows - i);
-        Scalar *panel = &AT(M, ld, i, work->start);
-        multiply(work->gemm, m, w, w, 1, (Operand){panel, ld, 'N'},
-                 (Operand){work->window.Z, work->window.ld, 'N'}, 0, work->product, m);
-        copy_block(m, w, work->product, m, panel, ld);
-    }
+    work->frame.start = start;
+    work->frame.order = work->window.n = order;
+    read_window(&work->frame, work->whole.H, work->window.H, work->window.Z);
+    return &work->window;
 }
 
 static void close_window(const Multishift *work) {
-    const Similarity *W = &work->window, *S = &work->whole;
-    const int w = W->n, start = work->start;
-    copy_block(w, w, W->H, W->ld, &H_AT(start, start), S->ld);
-    for (int j = start + w; j < S->n; j += PANEL) {
-        int n = MIN(PANEL, S->n - j);
-        multiply(work->gemm, w, n, w, 1, (Operand){W->Z, W->ld, 'C'},
-                 (Operand){&H_AT(start, j), S->ld, 'N'}, 0, work->product, w);
-        copy_block(w, n, work->product, w, &H_AT(start, j), S->ld);
-    }
-    transform_columns(work, S->H, start);
-    transform_columns(work, S->Z, S->n);
+    write_window(&work->frame, work->whole.H, work->window.H, work->window.Z, work->window.Z);
+    transform_columns(&work->frame, work->whole.Z, work->whole.n, work->window.Z);
 }
 
 /* Takes up to `wanted` pairs of eigenvalues from rows 1 .. last of the Schur form S. */
@@ -160,14 +126,12 @@ static int iterate_multishift(Multishift *work) {
 }
 
 static int multishift_schur(const Similarity *S, Gemm gemm) {
-    size_t room = MAX(SMALL_ORDER, chain_window(bulges_for(S->n)));
-    size_t ld = room + (24 - room % 16); /* not a power of two, at which a row shares cache sets */
-    Scalar *memory = malloc((2 * ld + PANEL) * room * sizeof(Scalar));
-    if (!memory) return OUT_OF_MEMORY;
-    Multishift work = {.whole = *S, .window = {0, ld, memory, memory + ld * room},
-                       .product = memory + 2 * ld * room, .gemm = gemm};
+    int room = MAX(SMALL_ORDER, chain_window(bulges_for(S->n)));
+    Frame frame = allocate_frame(S->n, S->ld, room, 2, gemm);
+    if (!frame.product) return OUT_OF_MEMORY;
+    Multishift work = {*S, {0, frame.copy_ld, frame_copy(&frame, 0), frame_copy(&frame, 1)}, frame};
     int status = iterate_multishift(&work);
-    free(memory);
+    free(frame.product);
     return status;
 }
 

@@ -14,28 +14,35 @@ typedef struct {
 #define ENTRY(k, i, j) AT(cycle->F[k], cycle->ld, i, j)
 
 /* G was applied to rows i and i + 1 of F₀: carry it round the cycle, keeping each factor
-   triangular, to the columns of F₀ in rows 0 .. last. */
-INLINE int carry_round_body(const Cycle *cycle, int i, int last, Rotation G) {
+   triangular, to the columns of F₀ in rows 0 .. last. Rows are rotated up to column `reach`. Returns
+   the rotation of the rows of F₂ and F₃. */
+INLINE Rotation carry_within_body(const Cycle *cycle, int i, int last, int reach, Rotation G) {
     const int n = cycle->n, ld = cycle->ld;
+    Rotation second = G;
     for (int k = 1; k < 4; k += 2) {
         rotate_columns(cycle->basis[k], ld, i, n - 1, G);
-        rotate_rows(cycle->F[k], ld, i, i, n - 1, G);
+        rotate_rows(cycle->F[k], ld, i, i, reach, G);
         G = rotation_for(ENTRY(k, i + 1, i + 1), -ENTRY(k, i + 1, i));
         rotate_columns(cycle->F[k], ld, i, i + 1, G);
         ENTRY(k, i + 1, i) = 0;
         rotate_columns(cycle->basis[(k + 1) % 4], ld, i, n - 1, G);
         if (k == 1) {
             rotate_columns(cycle->F[2], ld, i, i + 1, G);
-            G = rotation_for(ENTRY(2, i, i), ENTRY(2, i + 1, i));
-            rotate_rows(cycle->F[2], ld, i, i, n - 1, G);
+            second = G = rotation_for(ENTRY(2, i, i), ENTRY(2, i + 1, i));
+            rotate_rows(cycle->F[2], ld, i, i, reach, G);
             ENTRY(2, i + 1, i) = 0;
         }
     }
     rotate_columns(cycle->F[0], ld, i, last, G);
-    return SUCCESS;
+    return second;
 }
 
-DISPATCHED(int, carry_round, (const Cycle *cycle, int i, int last, Rotation G), (cycle, i, last, G))
+DISPATCHED(Rotation, carry_within, (const Cycle *cycle, int i, int last, int reach, Rotation G),
+           (cycle, i, last, reach, G))
+
+static void carry_round(const Cycle *cycle, int i, int last, Rotation G) {
+    carry_within(cycle, i, last, cycle->n - 1, G);
+}
 
 /* Zeroes F₀[i + 1, j] against the entry above it. */
 static Rotation annihilate(const Cycle *cycle, int i, int j) {
@@ -73,30 +80,43 @@ static void product_corner(const Cycle *cycle, int i, int rows, Wide P[3][2]) {
     }
 }
 
-/* An implicit step whose two shifts are the eigenvalues of the trailing corner. */
-static void double_shift_sweep(const Cycle *cycle, int top, int bottom, int exceptional) {
-    Wide T[3][2], P[3][2];
-    product_corner(cycle, bottom - 1, 2, T);
+/* The eigenvalues of the product's block in rows i and i + 1. A nonzero `exceptional` gives others
+   nearby, which break a symmetry such as that of a cyclic permutation. */
+static Shifts product_shifts(const Cycle *cycle, int i, int exceptional) {
+    Wide T[3][2];
+    product_corner(cycle, i, 2, T);
+    if (exceptional) return shifts_around(T[1][1], T[1][0], exceptional);
+    return (Shifts){T[0][0], T[1][1], T[0][1] * T[1][0]};
+}
+
+/* Rotates the first three rows of F₀ as the shifts demand, or not at all if one is infinite. */
+static void introduce_bulge(const Cycle *cycle, Shifts s, int top, Rotation *lower, Rotation *upper) {
+    Wide P[3][2];
     product_corner(cycle, top, 3, P);
-    if (exceptional) { /* break a symmetry, such as that of a cyclic permutation */
-        double size = MAGNITUDE(T[1][0]) * (1 + sin(exceptional) / 2);
-        T[0][0] = T[1][1] += size * cos(exceptional);
-        T[0][1] = size;
-        T[1][0] = -size / 3;
-    }
     /* Differences first: the expanded polynomial cancels to noise inside a cluster. */
-    Wide first = P[0][0] - T[0][0], second = P[0][0] - T[1][1];
-    Wide x = first * second - T[0][1] * T[1][0] + P[0][1] * P[1][0];
-    Wide y = P[1][0] * (first + (P[1][1] - T[1][1])), z = P[1][0] * P[2][1];
-    Rotation lower = rotation_for(y, z);
-    Rotation upper = rotation_for(x, CONJ(lower.c) * y + CONJ(lower.s) * z);
-    rotate_rows(cycle->F[0], cycle->ld, top + 1, top, cycle->n - 1, lower);
-    rotate_rows(cycle->F[0], cycle->ld, top, top, cycle->n - 1, upper);
-    for (int i = top; i < bottom; i++) {
+    Wide gap = P[0][0] - s.a, x = gap * (P[0][0] - s.d) - s.bc + P[0][1] * P[1][0];
+    Wide y = P[1][0] * (gap + (P[1][1] - s.d)), z = P[1][0] * P[2][1];
+    if (!(MAGNITUDE(x) + MAGNITUDE(y) + MAGNITUDE(z) <= DBL_MAX)) x = 1, y = z = 0;
+    *lower = rotation_for(y, z);
+    *upper = rotation_for(x, CONJ(lower->c) * y + CONJ(lower->s) * z);
+    rotate_rows(cycle->F[0], cycle->ld, top + 1, top, cycle->n - 1, *lower);
+    rotate_rows(cycle->F[0], cycle->ld, top, top, cycle->n - 1, *upper);
+}
+
+/* Steps first .. stop - 1 of an implicit double-shift sweep, which has the steps top .. bottom - 1.
+   Step i reaches from column i - 1 to row i + 3. */
+static void chase_round(const Cycle *cycle, Shifts s, int top, int bottom, int first, int stop) {
+    Rotation lower, upper;
+    if (first == top) introduce_bulge(cycle, s, top, &lower, &upper);
+    for (int i = first; i < stop; i++) {
         int last = MIN(i + 3, bottom);
         if (i + 1 < bottom) carry_round(cycle, i + 1, last, i > top ? annihilate(cycle, i + 1, i - 1) : lower);
         carry_round(cycle, i, last, i > top ? annihilate(cycle, i, i - 1) : upper);
     }
+}
+
+static void double_shift_sweep(const Cycle *cycle, int top, int bottom, int exceptional) {
+    chase_round(cycle, product_shifts(cycle, bottom - 1, exceptional), top, bottom, top, bottom);
 }
 
 /* Zeroes negligible diagonal entries, and tells whether one of them would defeat the shifts. Those
@@ -112,18 +132,23 @@ static int has_obstructing_zero(const Cycle *cycle, int top, int bottom) {
     return found;
 }
 
+/* The first row of the unreduced block of F₀ that ends at `bottom`. */
+static int periodic_top(const Cycle *cycle, int bottom, int stalled) {
+    for (int top = bottom; top > 0; top--) {
+        double local = MAGNITUDE(ENTRY(0, top, top)) + MAGNITUDE(ENTRY(0, top - 1, top - 1));
+        double threshold = stalled ? EPSILON * cycle->norm[0]
+                                   : MAX(EPSILON * local / 2, cycle->negligible[0]);
+        if (MAGNITUDE(ENTRY(0, top, top - 1)) <= threshold) {
+            ENTRY(0, top, top - 1) = 0;
+            return top;
+        }
+    }
+    return 0;
+}
+
 static int iterate_periodic(const Cycle *cycle, Rotation *saved) {
     for (int bottom = cycle->n - 1, stalled = 0, previous_top = 0; bottom > 0; stalled++) {
-        int top = bottom;
-        for (; top > 0; top--) {
-            double local = MAGNITUDE(ENTRY(0, top, top)) + MAGNITUDE(ENTRY(0, top - 1, top - 1));
-            double threshold = stalled > 40 ? EPSILON * cycle->norm[0]
-                                            : MAX(EPSILON * local / 2, cycle->negligible[0]);
-            if (MAGNITUDE(ENTRY(0, top, top - 1)) <= threshold) {
-                ENTRY(0, top, top - 1) = 0;
-                break;
-            }
-        }
+        int top = periodic_top(cycle, bottom, stalled > 40);
         if (top != previous_top) stalled = 0;
         previous_top = top;
         if (stalled > 300 + 2 * cycle->n) return NO_CONVERGENCE;
@@ -138,24 +163,40 @@ static int iterate_periodic(const Cycle *cycle, Rotation *saved) {
     return SUCCESS;
 }
 
-static int periodic_qz(int n, int ld, void *factors[4], void *bases[4]) {
-    Cycle storage = {.n = n, .ld = ld}, *cycle = &storage;
-    for (int k = 0; k < 4; k++) {
-        cycle->F[k] = factors[k];
-        cycle->basis[k] = bases[k];
-        double squared = 0;
-        for (int j = 0; j < n; j++)
-            for (int i = 0; i < n; i++) squared += SQUARED(ENTRY(k, i, j));
-        cycle->norm[k] = sqrt(squared);
-        cycle->negligible[k] = EPSILON * sqrt(squared / n);
+/* Applies G[last], ..., G[first] to the rows of factor k, in the columns from `column` on. For a
+   triangular factor, those that `carry_within` applied in a strip are left out there. */
+INLINE int finish_rows_body(const Cycle *cycle, int k, int column, const Rotation *G, int first,
+                            int last) {
+    for (int j = column; j < cycle->n; j += STRIP) {
+        int end = k ? MIN(last, j - 2) : last;
+        if (j + STRIP <= cycle->n)
+            rotate_strip(&ENTRY(k, 0, j), cycle->ld, STRIP, G, first, end);
+        else
+            rotate_strip(&ENTRY(k, 0, j), cycle->ld, cycle->n - j, G, first, end);
     }
-    for (int j = 0; j < n - 2; j++)
-        for (int i = n - 2; i > j; i--)
-            if (ENTRY(0, i + 1, j) != 0) carry_round(cycle, i, n - 1, annihilate(cycle, i, j));
-    Rotation *saved = malloc(n * sizeof(Rotation));
-    int status = saved ? iterate_periodic(cycle, saved) : OUT_OF_MEMORY;
-    free(saved);
-    return status;
+    return SUCCESS;
 }
 
-#undef ENTRY
+DISPATCHED(int, finish_rows,
+           (const Cycle *cycle, int k, int column, const Rotation *G, int first, int last),
+           (cycle, k, column, G, first, last))
+
+/* Makes the leading block of F₀ of this order upper Hessenberg. The rows below must be zero there.
+   Rotating rows one pair at a time would miss the cache, so most of that waits for a whole column's
+   rotations, which `saved` has room for twice. */
+static void periodic_hessenberg(const Cycle *cycle, int order, Rotation *saved) {
+    Rotation *second = saved + cycle->n;
+    for (int j = 0; j < order - 2; j++) {
+        int last = order - 2;
+        while (last > j && ENTRY(0, last + 1, j) == 0) last--;
+        for (int i = last; i > j; i--) {
+            saved[i] = rotation_for(ENTRY(0, i, j), ENTRY(0, i + 1, j));
+            rotate_rows(cycle->F[0], cycle->ld, i, j, j, saved[i]);
+            ENTRY(0, i + 1, j) = 0;
+            int end_of_strip = MIN((i + 1) | (STRIP - 1), cycle->n - 1);
+            second[i] = carry_within(cycle, i, order - 1, end_of_strip, saved[i]);
+        }
+        for (int k = 0; k < 4; k++)
+            finish_rows(cycle, k, k ? 0 : j + 1, k < 2 ? saved : second, j + 1, last);
+    }
+}

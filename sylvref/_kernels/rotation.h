@@ -36,3 +36,21 @@ INLINE void rotate_columns(Scalar *M, int ld, int j, int last, Rotation G) {
         right[i] = CONJ(G.c) * y - CONJ(G.s) * x;
     }
 }
+
+enum { STRIP = 8 };
+
+/* Applies G[last], ..., G[first] to the rows of `count` ≤ STRIP columns of M, which are read once. */
+INLINE void rotate_strip(Scalar *M, int ld, const int count, const Rotation *G, int first, int last) {
+    Scalar carried[STRIP];
+    if (last < first) return;
+    for (int j = 0; j < count; j++) carried[j] = AT(M, ld, last + 1, j);
+    for (int i = last; i >= first; i--) {
+        const Scalar c = G[i].c, s = G[i].s;
+        for (int j = 0; j < count; j++) {
+            Scalar x = AT(M, ld, i, j), y = carried[j];
+            AT(M, ld, i + 1, j) = c * y - s * x;
+            carried[j] = CONJ(c) * x + CONJ(s) * y;
+        }
+    }
+    for (int j = 0; j < count; j++) AT(M, ld, first, j) = carried[j];
+}

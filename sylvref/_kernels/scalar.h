@@ -30,7 +30,7 @@ typedef double Wide;
 /* Defines `name`, which runs the inline function `name##_body` as compiled for this processor. */
 #if defined(__x86_64__) && !defined(SYLVREF_PORTABLE)
 #define DISPATCHED(type, name, parameters, arguments)                                              \
-    __attribute__((target("avx2,fma"))) static type name##_avx2 parameters {                       \
+    __attribute__((noinline, target("avx2,fma"))) static type name##_avx2 parameters {             \
         return name##_body arguments;                                                              \
     }                                                                                              \
     __attribute__((noinline)) static type name##_baseline parameters {                             \

@@ -103,10 +103,14 @@ static Shifts block_shifts(const Similarity *S, int i) {
 }
 
 /* They break a symmetry, such as that of a cyclic permutation. */
-static Shifts exceptional_shifts(const Similarity *S, int i, int seed) {
-    double size = MAGNITUDE(H_AT(i + 1, i)) * (1 + sin(seed) / 2);
-    Wide centre = H_AT(i + 1, i + 1) + size * cos(seed);
+static Shifts shifts_around(Wide corner, Wide subdiagonal, int seed) {
+    double size = MAGNITUDE(subdiagonal) * (1 + sin(seed) / 2);
+    Wide centre = corner + size * cos(seed);
     return (Shifts){centre, centre, -size * size / 3};
+}
+
+static Shifts exceptional_shifts(const Similarity *S, int i, int seed) {
+    return shifts_around(H_AT(i + 1, i + 1), H_AT(i + 1, i), seed);
 }
 
 /* Makes the block in rows i and i + 1 triangular, unless it is real and its eigenvalues are not. */

@@ -56,8 +56,10 @@ static Scalar factor_entry(const void *factor, int n, int i, int j) {
 static void solve_diagonal_block(const Star *star, Span block) {
     const System *system = star->system;
     const int n = system->n, first = first_index(block), size = extent(block);
-    const int order = PLANES * size * size;
-    Lanes M[MAX_ORDER][MAX_ORDER + 1];
+    const int order = PLANES * size * size, padded = 4 * PLANES;
+    SmallSystem M; /* padded with the identity */
+    for (int row = 0; row < padded; row++)
+        for (int column = 0; column <= padded; column++) M[row][column] = lanes_of(row == column);
     for (int row = 0; row < order; row++) {
         int i = first + row / PLANES % size, j = first + row / PLANES / size;
         for (int column = 0; column < order; column++) {
@@ -71,12 +73,12 @@ static void solve_diagonal_block(const Star *star, Span block) {
             }
             M[row][column] = lanes_of(row % PLANES ? __imag__ value : __real__ value);
         }
-        M[row][order] = lanes_of(((REAL *)entry_of(star->W, i, j))[row % PLANES]);
+        M[row][padded] = lanes_of(((REAL *)entry_of(star->W, i, j))[row % PLANES]);
     }
-    lanes_eliminate(order, M, system->tiny);
+    eliminate(padded, M, system->tiny);
     for (int row = 0; row < order; row++) {
         Scalar *w = entry_of(star->W, first + row / PLANES % size, first + row / PLANES / size);
-        ((REAL *)w)[row % PLANES] = M[row][order].part[0][0];
+        ((REAL *)w)[row % PLANES] = M[row][padded].part[0][0];
     }
 }
 

@@ -1,0 +1,58 @@
+/* Gaussian elimination with partial pivoting in every lane at once, without a branch. */
+
+enum { MAX_ORDER = 4 * MAX_UNKNOWNS };
+
+/* Column `order` holds the right-hand side, then the solution. */
+typedef Lanes SmallSystem[MAX_ORDER][MAX_ORDER + 1] __attribute__((aligned(32)));
+
+#define UNROLLED _Pragma("GCC unroll 8")
+
+INLINE void exchange_where(Mask mask, Lanes *x, Lanes *y) {
+    EACH_PLANE {
+        Mask change = ((Mask)x->part[plane] ^ (Mask)y->part[plane]) & mask;
+        x->part[plane] = (Plane)((Mask)x->part[plane] ^ change);
+        y->part[plane] = (Plane)((Mask)y->part[plane] ^ change);
+    }
+}
+
+/* A column is exchanged and updated in one pass, while it is in registers. */
+INLINE void eliminate_unrolled(const int order, SmallSystem M, REAL tiny) {
+    UNROLLED for (int k = 0; k < order; k++) {
+        Mask larger[MAX_ORDER];
+        Lanes pivot = M[k][k], multiplier[MAX_ORDER];
+        UNROLLED for (int i = k + 1; i < order; i++) {
+            multiplier[i] = M[i][k];
+            larger[i] = lanes_magnitude(multiplier[i]).part[0] > lanes_magnitude(pivot).part[0];
+            exchange_where(larger[i], &pivot, &multiplier[i]);
+        }
+        M[k][k] = lanes_reciprocal(pivot, tiny);
+        UNROLLED for (int i = k + 1; i < order; i++)
+            multiplier[i] = lanes_negate(lanes_multiply(multiplier[i], M[k][k]));
+        _Pragma("GCC unroll 1") for (int j = k + 1; j <= order; j++) {
+            Lanes top = M[k][j], below[MAX_ORDER];
+            UNROLLED for (int i = k + 1; i < order; i++) {
+                below[i] = M[i][j];
+                exchange_where(larger[i], &top, &below[i]);
+            }
+            M[k][j] = top;
+            UNROLLED for (int i = k + 1; i < order; i++)
+                M[i][j] = lanes_add_product(below[i], multiplier[i], top);
+        }
+    }
+    UNROLLED for (int k = order - 1; k >= 0; k--) {
+        M[k][order] = lanes_multiply(M[k][order], M[k][k]);
+        UNROLLED for (int i = 0; i < k; i++)
+            M[i][order] = lanes_add_product(M[i][order], lanes_negate(M[i][k]), M[k][order]);
+    }
+}
+
+/* The order is 4 or 8. */
+INLINE int eliminate_body(int order, SmallSystem M, REAL tiny) {
+    if (order == 4)
+        eliminate_unrolled(4, M, tiny);
+    else
+        eliminate_unrolled(MAX_ORDER, M, tiny);
+    return SUCCESS;
+}
+
+DISPATCHED(int, eliminate, (int order, SmallSystem M, REAL tiny), (order, M, tiny))
