@@ -1,0 +1,162 @@
+"""Each decomposition is judged by its definition: unitary bases, the shape, and what they rebuild."""
+
+import numpy as np
+import pytest
+import scipy.linalg
+from numpy.linalg import LinAlgError
+
+from sylvref._linalg import pencils, periodic
+from sylvref._linalg import schur as schur_module
+from sylvref._linalg.schur import schur
+
+DTYPES = [np.float32, np.float64, np.complex64, np.complex128]
+
+
+def gaussian(rng, n, dtype):
+    M = rng.standard_normal((n, n))
+    return M + 1j * rng.standard_normal((n, n)) if np.dtype(dtype).kind == "c" else M
+
+
+def unitary(rng, n, dtype):
+    return np.linalg.qr(gaussian(rng, n, dtype))[0]
+
+
+def jordan(rng, n, dtype):
+    U = unitary(rng, n, dtype)
+    return U @ (np.eye(n) + np.eye(n, k=1)) @ U.conj().T
+
+
+def graded(rng, n, dtype):
+    scales = np.geomspace(1, np.finfo(dtype).eps, n)
+    return scales[:, None] * gaussian(rng, n, dtype) * scales
+
+
+MATRICES = {
+    "gaussian": gaussian,
+    "cyclic": lambda rng, n, dtype: np.roll(np.eye(n), 1, axis=0),
+    "jordan": jordan,
+    "graded": graded,
+    "half-rank": lambda rng, n, dtype: (
+        gaussian(rng, n, dtype)[:, : n // 2] @ gaussian(rng, n, dtype)[: n // 2]
+    ),
+    "sparse": lambda rng, n, dtype: gaussian(rng, n, dtype) * (rng.random((n, n)) < 2 / n),
+    "unitary": unitary,
+}
+
+
+def draw(name, n, dtype, seed=0):
+    M = MATRICES[name](np.random.default_rng([seed, n]), n, dtype)
+    return np.asfortranarray(M.astype(dtype))
+
+
+def assert_form(M, T, Q, Z, error=0.0):
+    """M = Q T Zᴴ, to LAPACK's own test ratio of 30 n ε, and T has only isolated 2×2 blocks."""
+    n, allowed = len(M), 30 * len(M) * np.finfo(M.dtype).eps
+    assert T.dtype == M.dtype
+    Q, Z = (np.eye(n) if U is None else U.astype(complex) for U in (Q, Z))
+    for U in (Q, Z):
+        assert np.linalg.norm(U.conj().T @ U - np.eye(n)) <= allowed
+    assert np.linalg.norm(Q @ T @ Z.conj().T - M) <= (allowed + error) * np.linalg.norm(M)
+    below = T.diagonal(-1) != 0
+    assert not np.tril(T, -2).any()
+    assert not (below[1:] & below[:-1]).any()
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 17, 65, 105, 150])  # around each change of algorithm
+def test_schur(name, n, dtype, monkeypatch):
+    monkeypatch.delattr(schur_module, "_by_lapack")  # the kernel must converge by itself
+    M = draw(name, n, dtype)
+    T, Z = schur(M)
+    assert_form(M, T, Z, Z)
+    assert np.dtype(dtype).kind == "f" or not T.diagonal(-1).any()
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_schur_falls_back_to_lapack(dtype, monkeypatch):
+    def stall(T, Z):
+        T[:] = np.nan
+        raise LinAlgError("the eigenvalue iteration did not converge")
+
+    monkeypatch.setattr(schur_module._bindings, "schur", stall)
+    M = draw("gaussian", 9, dtype)
+    T, Z = schur(M)
+    assert_form(M, T, Z, Z)
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("decompose", [pencils.qz, pencils.cheap_qz])
+def test_pencils(decompose, name, dtype):
+    A, B = draw(name, 30, dtype), draw("gaussian", 30, dtype, seed=1)
+    for pencil in ((A, B), (B, A)):
+        form = decompose(*pencil)
+        assert form.error < pencils.LARGEST_USEFUL_ERROR
+        for M, T in zip(pencil, form, strict=False):
+            assert_form(M, T, form.Q, form.Z, 3 * form.error)  # which is an estimate
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("fault", ["missing", "no convergence", "wrong but confident"])
+def test_the_classical_qz_stands_in_for_the_multishift_one(fault, dtype, monkeypatch):
+    called, call = [], pencils.call
+
+    def faulty(routine, dtype, *arguments, **options):
+        called.append(routine)
+        info = call(routine, dtype, *arguments, **options)
+        if routine == "gges3":
+            arguments[5][0, 0] += 1
+            return int(fault == "no convergence")
+        return info
+
+    monkeypatch.setattr(pencils, "call", faulty)
+    if fault == "missing":
+        monkeypatch.setattr(pencils, "available", lambda routine, dtype: routine != "gges3")
+    A, B = (draw("gaussian", 12, dtype, seed) for seed in (0, 1))
+    form = pencils.qz(A, B)
+    assert called[-1] == "gges"
+    assert fault != "missing" or called == ["gges"]
+    assert_form(A, form.S, form.Q, form.Z)
+    assert_form(B, form.T, form.Q, form.Z)
+
+
+def test_a_qz_that_never_converges_is_an_error(monkeypatch):
+    monkeypatch.setattr(pencils, "call", lambda *arguments, **options: 1)
+    with pytest.raises(LinAlgError, match="QZ algorithm did not converge"):
+        pencils.qz(draw("gaussian", 4, float), draw("gaussian", 4, float, seed=1))
+
+
+def assert_periodic_form(A, B, C, D, form):
+    TA, TB, TC, TD, U, V, P, Q, error = form
+    for relation in ((A, TA, P, U), (C, TC, P, V), (B, TB, Q, V), (D, TD, Q, U)):
+        assert_form(*relation, 3 * error)
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("n", [1, 2, 3, 5, 24, 131])  # the last is done in windows
+def test_periodic_qz_with_each_factor_awkward_in_turn(name, n, dtype):
+    for awkward in range(4) if n < 100 else [DTYPES.index(dtype)]:
+        factors = [draw(name if k == awkward else "gaussian", n, dtype, k) for k in range(4)]
+        assert_periodic_form(*factors, periodic.periodic_qz(*factors))
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.complex64])
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("n", [7, 131])
+@pytest.mark.parametrize("decompose", [periodic.periodic_qz, periodic.cheap_periodic_qz])
+def test_periodic_forms_with_all_factors_awkward(decompose, name, n, dtype):
+    factors = [draw(name, n, dtype, seed) for seed in range(4)]
+    if name == "cyclic":  # or the product would be the identity
+        factors[1:] = 3 * [np.eye(n, dtype=dtype, order="F")]
+    assert_periodic_form(*factors, decompose(*factors))
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_hessenberg_triangular(dtype):
+    A, B = draw("gaussian", 20, dtype), draw("half-rank", 20, dtype)
+    S, T, Q, Z, _ = pencils.hessenberg_triangular(A, B)
+    assert_form(B, T, Q, Z)
+    assert not np.tril(S, -2).any() and not T.diagonal(-1).any()
+    assert scipy.linalg.norm(Q @ S @ Z.conj().T - A) <= 600 * np.finfo(dtype).eps * np.linalg.norm(A)
