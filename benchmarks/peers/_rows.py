@@ -109,12 +109,12 @@ def _structures(problem: Problem) -> list[Contestant]:
     return [enter.ours(replace(problem, coefficients=M), name=name) for name, M in pairs.items()]
 
 
-def _graded(problem: Problem) -> Problem:
-    """The dearest way to fall back: too ill-conditioned for the cheap forms, once they are made."""
-    n = len(problem.rhs)
+def _nearly_singular(problem: Problem) -> Problem:
+    """The dearest way to fall back: the cheap forms are made, and only then prove too coarse."""
     A, B, C, D = problem.coefficients
-    U = np.linalg.qr(problem.rhs).Q * np.logspace(0, -6, n)
-    return replace(problem, coefficients=(U @ A, B, U @ C, D))
+    # Each pencil gets the eigenvalue 0, all but exactly, at the cost of a change of rank one.
+    A, D = (M - (1 - 1e-9) * M.mean(axis=0) for M in (A, D))
+    return replace(problem, coefficients=(A, B, C, D))
 
 
 def _memory_row(equation: str, n: int, *methods: str, name: str = "memory") -> Row:
@@ -158,7 +158,7 @@ STANDARD = [
     _row("structured", "sylvester", 500, _structures,
          *(_faster("general", ours=name) for name in ("symmetric", "triangular", "B = A^H"))),
     _row("fallback", "generalized", 500, _methods("auto", "schur"),
-         Comparison("auto", ("schur",), 1.5, "<=", "cost of falling back"), shape=_graded),
+         Comparison("auto", ("schur",), 1.5, "<=", "cost of falling back"), shape=_nearly_singular),
     *(_memory_row(equation, 500, "auto", "schur") for equation in _MAIN_KINDS),
     _memory_row("generalized-star", 300, "auto", "schur"),
     Row("import", "", lambda bound: RECIPES["sylvester"].draw(0), lambda _: [enter.importing()],

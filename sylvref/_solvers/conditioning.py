@@ -20,6 +20,8 @@ from .solver import Solver
 _ROUNDING = 64
 # About the chance that a fixed pseudo-random vector understates ‖L⁻¹‖ by more than its reciprocal.
 _MISS_RATE = 1e-5
+# Refinement that gains less than this in a step would cost more than the stable decomposition.
+_CONTRACTION = 20
 
 LinearMap = Callable[[Blocks], Blocks]
 
@@ -63,6 +65,25 @@ def near_singularity(balanced: Balanced, solver: Solver) -> float | None:
     if growth * level * scale < 1:
         return None
     return 1 / (growth * scale) if growth < math.inf else 0.0
+
+
+def refinement_settles(balanced: Balanced, solver: Solver, closeness: float) -> bool:
+    """Whether an approximate solver is good enough, though its error bound says otherwise.
+
+    No X removes the part of a right-hand side along a left null vector. So a singular equation is
+    ruled out if refinement leaves less of the fixed one than that part is likely to be.
+    """
+    operator = balanced.operator
+    if not closeness * _MISS_RATE > UNIT_ROUNDOFF[operator.dtype.char]:
+        return False  # the residual's own rounding errors would be as large
+    R = tuple(np.array(M, order="F") for M in _noise(operator.rhs_shapes, operator))
+    size = norm(*R)
+    goal = size * _MISS_RATE / 2 / math.sqrt(sum(M.size for M in R))
+    while size > goal:
+        last, size = size, norm(*operator.accumulate(solver.solve(R), R, -1))
+        if not size < last / _CONTRACTION:
+            return False
+    return True
 
 
 def separation(structure: Structure) -> Separation:

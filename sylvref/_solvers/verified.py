@@ -12,7 +12,7 @@ from .._linalg.dense import UNIT_ROUNDOFF, exponent, norm, scaled
 from .._structure import Blocks, Structure
 from . import reference
 from .balancing import balance, is_moderate
-from .conditioning import near_singularity
+from .conditioning import near_singularity, refinement_settles
 from .diagnosis import describe, is_conclusive
 from .operator import Operator
 from .routes import adjoint_pairing, factor, singular
@@ -61,6 +61,8 @@ class Verified:
         if closeness is None:
             return solver, None
         if method == "auto" and not solver.is_stable_schur():
+            if stage("verification", refinement_settles, self.balanced, solver, closeness):
+                return solver, None
             del solver
             return self._factor("schur")
         # Only the Schur forms show which eigenvalues clash.
