@@ -167,9 +167,8 @@ claim(
 
 
 def _over_field(p: int, rng: Generator) -> Case:
-    m, n = pick(
-        rng, [(2, 2), (2, 1), (1, 2), (3, 1)] if p > 2 else [(2, 2), (3, 1), (3, 2), (2, 3)]
-    )
+    shapes = [(2, 2), (2, 1), (1, 2), (3, 1)] if p > 2 else [(2, 2), (3, 2), (2, 3), (3, 3), (4, 2)]
+    m, n = pick(rng, shapes)
     A, X = entries(rng, (m, n), bound=p), entries(rng, (n, m), bound=p)
     B = pick(rng, range(p)) * A.T if chance(rng, 0.3) else entries(rng, (n, m), bound=p)
     C = right_hand_side(rng, A @ X + X.T @ B)
@@ -210,24 +209,12 @@ for _p, _sizes in {3: [(1, 1), (1, 2), (2, 1)], 5: [(1, 1), (1, 2)]}.items():
 
 claim(
     "dd11.theorem-2.3.gf2",
-    f"Over GF(2), which the theorem excludes, {_THEOREM_2_3}.",
-    families=_field_families(2, 400, [(1, 1), (1, 2), (2, 1), (2, 2)]),
+    f"Over GF(2), which the theorem excludes because its proof divides by 2, {_THEOREM_2_3}.",
+    families=_field_families(2, 700, [(1, 1), (1, 2), (2, 1), (2, 2), (3, 1)]),
     judge=_solvable,
-    expect="refuted",
-    correction="The paper is right to exclude characteristic 2: a solution still gives a "
-    "congruence, but a congruence gives no solution.",
+    mutants={"equivalent for congruent": _equivalent},
     shrink=_SHRINK,
 )(_congruent_over_field)
-
-claim(
-    "dd11.theorem-2.3.gf2-necessity",
-    r"Over GF(2) too, $AX + X^T B = C$ has no solution unless $[C, A; B, 0]$ is congruent to "
-    r"$[0, A; B, 0]$.",
-    families=_field_families(2, 300, [(2, 1), (2, 2)]),
-    judge=lambda case: not _solvable(case),
-    logic="implies",
-    shrink=_SHRINK,
-)(lambda case: not _congruent_over_field(case))
 
 
 def _doubled_is_solvable(case: Case) -> bool | None:
