@@ -35,12 +35,12 @@ from .laurent import Series, characteristic, combination, expansion
 _SHRINK = simpler(A="mm", B="mm", X="mm")
 
 
-def _planted_solution(case: Case, *answers: Matrix | None) -> bool:
-    return all(X is not None and exact(X) == exact(case["X"]) for X in answers)
+def _is_the_solution(case: Case, X: Matrix | None) -> bool:
+    return X is not None and np.array_equal(X, case["X"])
 
 
 def _all_are_the_solution(case: Case, answers: tuple[Matrix | None, ...]) -> bool:
-    return _planted_solution(case, *answers)
+    return all(_is_the_solution(case, X) for X in answers)
 
 
 def _quotient(numerator: _exact.Matrix, denominator: _exact.Matrix) -> Matrix | None:
@@ -204,7 +204,7 @@ claim(
     r"Under Theorem 2.2b, if $A$ is invertible, $X = (\sum p_j T_j)(\sum p_j U_j)^{-1}$, with "
     r"$\sum p_j \lambda^j = \det(B - \lambda f(A))$ and the printed $T_k$.",
     families=_REVERSING,
-    judge=_planted_solution,
+    judge=_is_the_solution,
     logic="passes",
     expect="refuted",
     correction=r"$X = (\sum p_j T_j)(\sum p_j V_j)^{-1}$, with the $p_j$ of "

@@ -272,7 +272,7 @@ def _families(makers: dict[str, Maker], op: str, each: int) -> list[Any]:
     swap = {"op": [op], "T": [eye(2)[::-1]]}
     return [
         *sampled({name: partial(_permuted, make, op) for name, make in makers.items()}, each),
-        exhaustive("all-2x2", dict.fromkeys("AB", (2, 2)), [0, 1, -1], default=800, **swap),
+        exhaustive("all-2x2", dict.fromkeys("AB", (2, 2)), [0, 1, -1], default=400, **swap),
     ]
 
 

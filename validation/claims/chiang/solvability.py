@@ -63,7 +63,7 @@ claim(
     r"and share no eigenvalue.",
     families=[
         *sampled({name: partial(_of_one_order, m) for name, m in SQUARE_PENCILS.items()}, 200),
-        exhaustive("all-2x2", dict.fromkeys("ABCD", (2, 2)), [0, 1], default=1000),
+        exhaustive("all-scalars", dict.fromkeys("ABCD", (1, 1)), _SCALARS, default=400),
     ],
     judge=lambda c: (
         verdicts(

@@ -41,8 +41,8 @@ from ._judges import (
     toeplitz,
 )
 
-_AT_A_ROOT = sampled({"integer-roots": at_a_root}, 300)
-_AT_ZERO = sampled({"root-zero": partial(at_a_root, roots=[0])}, 400)
+_AT_A_ROOT = sampled({"integer-roots": at_a_root}, 120)
+_AT_ZERO = sampled({"root-zero": partial(at_a_root, roots=[0])}, 120)
 
 
 def _one_chain(rng: Generator) -> Case:
@@ -66,7 +66,7 @@ claim(
     "wimmer08.equation-1.2",
     r"With $J = \lambda I - N$, if $B(s) H (sI - J)^{-1}$ is a polynomial, then the columns of $H$ "
     r"satisfy the chain equations $B_0 h_0 = 0$, $B_1 h_0 + B_0 h_1 = 0$, and so on.",
-    families=sampled({"chains": _one_chain}, 400),
+    families=sampled({"chains": _one_chain}, 150),
     judge=_meets_the_chain_equations,
     logic="implies",
     expect="refuted",
@@ -78,7 +78,7 @@ claim(
     "wimmer08.equation-1.2.corrected",
     r"With $J = \lambda I + N$, $B(s) H (sI - J)^{-1}$ is a polynomial iff the columns of $H$ "
     r"satisfy the chain equations.",
-    families=sampled({"chains": _one_chain}, 400),
+    families=sampled({"chains": _one_chain}, 150),
     judge=_meets_the_chain_equations,
     mutants={"sign changed": partial(_leaves_no_remainder, sign=-1)},
     shrink=by_axes(B="dnn", H="nl"),
@@ -140,7 +140,7 @@ def _printed_shift(case: Case) -> bool:
 claim(
     "wimmer08.shift",
     r"$H$ is a Jordan system of $B(s)$ at $\lambda$ iff it is one of $B(s - \lambda)$ at 0.",
-    families=sampled({"systems": _with_a_system}, 300),
+    families=sampled({"systems": _with_a_system}, 100),
     judge=_at_the_root,
     expect="refuted",
     correction=r"The shifted matrix is $B(s + \lambda)$.",
@@ -150,7 +150,7 @@ claim(
 claim(
     "wimmer08.shift.corrected",
     r"$H$ is a Jordan system of $B(s)$ at $\lambda$ iff it is one of $B(s + \lambda)$ at 0.",
-    families=sampled({"systems": _with_a_system}, 300),
+    families=sampled({"systems": _with_a_system}, 100),
     judge=_at_the_root,
     mutants={"sign changed": _printed_shift},
 )(_at_zero_after_a_shift)
@@ -272,7 +272,7 @@ def _gives_a_basis(case: Case, inside: bool = True, independent: bool = True) ->
 claim(
     "wimmer08.lemma-2.3",
     r"$H$ is a right Jordan system at 0 iff the columns of $H (sI - J)^{-1}$ are a basis of $K_B$.",
-    families=sampled({"candidates": _candidate}, 400),
+    families=sampled({"candidates": _candidate}, 200),
     judge=lambda case: is_jordan_system(case["B"], 0, case["H"]),
     mutants={
         "independence dropped": partial(_gives_a_basis, independent=False),

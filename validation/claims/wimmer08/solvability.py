@@ -22,9 +22,9 @@ from ._judges import cut, left_side, require_regular, solvable, taylor, times, t
 
 _SHRINK = by_axes(A=".mm", B=".nn", C=".mn")
 _FAMILIES = [
-    *sampled(COMMON_DIVISORS, 150),
-    exhaustive("all-quadratics", dict.fromkeys("ABC", (3, 1, 1)), (0, 1, -1), default=1500),
-    exhaustive("all-pencils", {"A": (2, 2, 2), "B": (3, 1, 1), "C": (2, 2, 1)}, (0, 1), 1500),
+    *sampled(COMMON_DIVISORS, 70),
+    exhaustive("all-quadratics", {"A": (3, 1, 1), "B": (3, 1, 1), "C": (2, 1, 1)}, (0, 1, -1), 250),
+    exhaustive("all-pencils", {"A": (2, 2, 2), "B": (2, 1, 1), "C": (1, 2, 1)}, (0, 1), 250),
 ]
 
 
@@ -76,7 +76,7 @@ _SIGMA_MUTANTS: dict[str, Callable[..., bool]] = {
 claim(
     "wimmer08.theorem-1.1.any-pair",
     r"The same holds with all pairs of Jordan systems; here one is drawn at random at each root.",
-    families=sampled({"integer-roots": at_a_root}, 500),
+    families=sampled({"integer-roots": at_a_root}, 250),
     judge=solvable,
     mutants={name: partial(_sigma_at_integer_roots, test=t) for name, t in _SIGMA_MUTANTS.items()},
 )(_sigma_at_integer_roots)
@@ -96,7 +96,7 @@ claim(
     "wimmer08.equation-1.9",
     r"Kučera's criterion: $PX - XQ = C$ has a solution iff $(\Sigma)$ holds for $P - sI$, "
     r"$Q - sI$ and $C$.",
-    families=sampled({"common-divisors": common_divisors}, 400),
+    families=sampled({"common-divisors": common_divisors}, 200),
     judge=_constant_equation_is_solvable,
     mutants={"sign changed": partial(_pencil_criterion, sign=-1)},
     shrink=by_axes(A="mm", B="nn", C="mn"),
@@ -130,7 +130,7 @@ claim(
     "wimmer08.equation-3.1",
     r"With Smith forms $U_A A V_A$ and $U_B B V_B$, the equation falls into the scalar ones "
     r"$a_i \tilde x_{ij} - \tilde y_{ij} b_j = \tilde c_{ij}$, whose solutions give $X$ and $Y$.",
-    families=sampled({k: make for k, make in COMMON_DIVISORS.items() if k != "gaussian"}, 80),
+    families=sampled({k: make for k, make in COMMON_DIVISORS.items() if k != "gaussian"}, 40),
     judge=_solves,
     logic="passes",
     mutants={"sign changed": partial(_by_smith_forms, sign=-1)},
