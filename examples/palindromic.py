@@ -25,7 +25,7 @@ def periodic_chain(masses: int, frequency: float = 0.5) -> tuple[np.ndarray, np.
     damping = 0.1 * stiffness
     return (
         -identity - neighbours / 2,
-        stiffness + 1j * frequency * damping - frequency** 2 * identity,
+        stiffness + 1j * frequency * damping - frequency**2 * identity,
     )
 
 

@@ -159,4 +159,6 @@ def test_hessenberg_triangular(dtype):
     S, T, Q, Z, _ = pencils.hessenberg_triangular(A, B)
     assert_form(B, T, Q, Z)
     assert not np.tril(S, -2).any() and not T.diagonal(-1).any()
-    assert scipy.linalg.norm(Q @ S @ Z.conj().T - A) <= 600 * np.finfo(dtype).eps * np.linalg.norm(A)
+    assert scipy.linalg.norm(Q @ S @ Z.conj().T - A) <= 600 * np.finfo(dtype).eps * np.linalg.norm(
+        A
+    )

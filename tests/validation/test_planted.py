@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import scipy.linalg
-
 from sylvref.validation._planted import Block, exhaustive, hidden, unimodular
 
 

@@ -1,5 +1,6 @@
-from sylvref._solvers import verified
 from sylvref.benchmarks.peers._rows import STANDARD
+
+from sylvref._solvers import verified
 
 
 def test_auto_does_fall_back_in_the_fallback_row(monkeypatch):

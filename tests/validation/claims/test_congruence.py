@@ -2,7 +2,6 @@ from itertools import product
 
 import numpy as np
 import pytest
-
 from sylvref.validation.claims._congruence import congruence
 
 
