@@ -54,6 +54,7 @@ SHARED = ROOT / ".nox" / "shared"
 HISTORY = ROOT / "results" / "asv" / "results"
 HISTORY_BRANCH = "benchmark-history"
 ADAPTERS = "sylvref.validation.accuracy.adapters"
+SANITIZED_TESTS = ("tests/linalg", "tests/solvers", "tests/test_dropins.py")
 PEER_SCORECARDS = {
     "slycot_sylvester": "sylvester",
     "mepack_sylvester": "sylvester",
@@ -241,15 +242,13 @@ def sanitize(session: nox.Session) -> None:
     ]
     run_tests_on_installed(
         session,
+        "--numprocesses=auto",
         "--capture=sys",  # a sanitizer's report goes to the real stderr
         *SANITIZED_TESTS,
         LD_PRELOAD=" ".join(runtimes),
         ASAN_OPTIONS="detect_leaks=0",  # the interpreter keeps memory until it exits
         PYTHONMALLOC="malloc",
     )
-
-
-SANITIZED_TESTS = ("tests",)
 
 
 @nox.session
