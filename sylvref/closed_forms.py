@@ -8,7 +8,6 @@ import operator
 import warnings
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -208,9 +207,10 @@ def _determinant(D: Operand, E: Operand) -> Any:
     if not D.size:
         return np.ones(1, D.dtype)
     S, T, Q, Z = scipy.linalg.qz(D, E, output="complex")
-    phase = np.array([np.linalg.det(Q @ Z.conj().T)])
-    p = reduce(np.convolve, np.column_stack([S.diagonal(), -T.diagonal()]), phase)
-    return p if np.iscomplexobj(D) else p.real
+    product = np.array([np.linalg.det(Q @ Z.conj().T)])
+    for s, t in zip(S.diagonal(), T.diagonal(), strict=True):
+        product = np.convolve(product, [s, -t])
+    return product if np.iscomplexobj(D) else product.real
 
 
 def _inverse(M: Operand) -> Operand:

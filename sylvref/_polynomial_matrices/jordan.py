@@ -1,5 +1,6 @@
 """Jordan systems, read off the Smith form as in Wimmer's Lemma 2.1."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -137,7 +138,7 @@ def _right_chains(form: Diagonalization, factor: Polynomial) -> list[list[Array]
     chains = []
     for j in reversed(range(len(form.S))):
         if length := ring.multiplicity(factor, form.S[j, j]):
-            modulus = np.prod([factor] * length, dtype=object)
+            modulus = math.prod([factor] * length, start=ring.ONE)
             v = form.V[:, j] % modulus
             # A multiple of v serves as well, and this one is free of the large numbers in V.
             pivot = next(entry for entry in v if entry % factor)

@@ -1,7 +1,9 @@
 """Exact arithmetic in Q(i)[s]. A polynomial matrix is a 2-D object array of `Polynomial`."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +69,7 @@ def multiplicity(factor: Polynomial, p: Polynomial) -> int:
 
 def taylor_coefficients(M: Array, factor: Polynomial, terms: int) -> list[Array]:
     """``M⁽ᵏ⁾(λ)/k!`` for k < terms, at every root λ of `factor`, as polynomials in λ."""
-    derivative = np.frompyfunc(Polynomial.derivative, 1, 1)
+    derivative: Callable[[Array], Any] = np.frompyfunc(Polynomial.derivative, 1, 1)
     coefficients = []
     for k in range(terms):
         coefficients.append(M % factor)

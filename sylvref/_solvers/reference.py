@@ -99,7 +99,7 @@ def gepp(M: Array, b: Array) -> Array:
     """Solve ``Mx = b`` by Gaussian elimination with partial pivoting."""
     M, n = np.column_stack([M, b]), len(b)
     for k in range(n):
-        pivot = k + np.argmax(abs(M[k:, k]))
+        pivot = k + int(np.argmax(abs(M[k:, k])))
         M[[k, pivot]] = M[[pivot, k]]
         M[k + 1 :, k + 1 :] -= np.outer(M[k + 1 :, k] / M[k, k], M[k, k + 1 :])
     x = M[:, n]

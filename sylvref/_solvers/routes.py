@@ -162,7 +162,8 @@ def _generalized(operator: Operator, cheap: bool) -> Solver:
     pairing = adjoint_pairing(operator)
     if pairing:
         left = (cheap_qz if cheap else qz)(A, C)
-        S, T = (left[term] if sign == 1 else -left[term] for term, sign in pairing)
+        forms = left.S, left.T
+        S, T = (forms[term] if sign == 1 else -forms[term] for term, sign in pairing)
         right = left._replace(S=S, T=T)
     else:
         left, right = _two_pencils(A, C, B, D, cheap)

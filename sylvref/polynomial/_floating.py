@@ -35,7 +35,7 @@ def normalized(P: Array, step: int = 0) -> Array:
 def balancing_step(A: Array, B: Array) -> int:
     """The exponent of a radius on which the first and last coefficients weigh the same."""
     ends = [np.subtract(each[-1], each[0]) for each in map(_exponents, (A, B)) if each]
-    span, growth = np.sum([(0, 0), *ends], axis=0)
+    span, growth = sum(ends, np.zeros(2, int))
     return round(-growth / span) if span else 0
 
 

@@ -66,8 +66,8 @@ def floating_verdict(A: Array, B: Array, C: Array | None, eps: float) -> Solvabi
 def explanation(A: Array, B: Array, fit: Fit, eps: float) -> str:
     """The finding of a fit that is not accepted, with the common roots behind it."""
     step = _floating.balancing_step(A, B)
-    scaled = (_floating.normalized(P, step) for P in (A, B))
-    roots = dict.fromkeys(np.round(z, 5) + 0 for z in _floating.common_roots(*scaled, eps**0.5))
+    A, B = (_floating.normalized(P, step) for P in (A, B))
+    roots = dict.fromkeys(np.round(z, 5) + 0 for z in _floating.common_roots(A, B, eps**0.5))
     if not roots:
         return fit.finding
     near = roots_in_words([complex(z) * 2.0**step for z in roots])

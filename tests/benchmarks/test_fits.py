@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from sylvref.benchmarks._fits import crossover, power_law
 
 SIZES = (2, 4, 8, 16, 32, 64)

@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.sparse
-from sylvref.validation import _judge as judge
 
 import sylvref as sr
 from sylvref import criteria
+from sylvref.validation import _judge as judge
 
 CASES = 120
 stars = pytest.mark.parametrize("star", ["T", "H"])

@@ -1,4 +1,4 @@
-"""Each decomposition is judged by its definition: unitary bases, the shape, and what they rebuild."""
+"""Each decomposition is judged by its definition: unitary bases, a shape, and their product."""
 
 import numpy as np
 import pytest

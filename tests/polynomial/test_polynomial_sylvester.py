@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from sylvref.validation.claims.wimmer08._cases import EXAMPLE
 
 import sylvref as sr
 from sylvref import criteria, families
+from sylvref.validation.claims.wimmer08._cases import EXAMPLE
 
 FAMILIES = families.names(kind="polynomial")
 METHODS = ["kronecker", "smith"]

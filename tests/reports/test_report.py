@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 import pytest
-from sylvref.reports._folder import SCHEMAS, Folder
-from sylvref.reports._markup import number, typeset
 
 from sylvref._cli import main
+from sylvref.reports._folder import SCHEMAS, Folder
+from sylvref.reports._markup import number, typeset
 
 
 def report(results, *options):

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pytest
-from sylvref.validation import _judge as judge
 
 import sylvref as sr
 from sylvref._equations import KINDS
+from sylvref.validation import _judge as judge
 
 CASES = int(os.environ.get("SYLVREF_SOLVABILITY_CASES", 700))
 # Witnesses cost half as much again, so a long run checks those of its first equations only.

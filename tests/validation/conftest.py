@@ -1,9 +1,9 @@
 import csv
 
 import pytest
-from sylvref.validation._catalogue import declared
 
 from sylvref._cli import main
+from sylvref.validation._catalogue import declared
 
 
 @pytest.fixture

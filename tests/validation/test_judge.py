@@ -11,9 +11,10 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from sympy.polys.matrices import DomainMatrix
+
 from sylvref.validation import _judge
 from sylvref.validation._judge import adjoint, rank, verdicts
-from sympy.polys.matrices import DomainMatrix
 
 
 @given(

@@ -5,11 +5,11 @@ import shlex
 
 import numpy as np
 import pytest
+
+from sylvref._cli import main
 from sylvref.validation._claim import Family, Inapplicable, claim, record, study, untestable
 from sylvref.validation._planted import entries, sampled
 from sylvref.validation._shrink import by_axes
-
-from sylvref._cli import main
 
 pytestmark = pytest.mark.usefixtures("toy_claims")
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import scipy.linalg
+
 from sylvref.validation._planted import Block, exhaustive, hidden, unimodular
 
 

@@ -10,11 +10,11 @@ import tracemalloc
 from dataclasses import replace
 
 import pytest
+
+from sylvref._cli import main
 from sylvref.validation._catalogue import select
 from sylvref.validation._claim import Family, claim, record
 from sylvref.validation._runner import Run, perform
-
-from sylvref._cli import main
 
 CLAIMS = ["--claim", "dipr16.lemma-5", "kochar20.equation-9", "--profile", "quick", "--seed", "7"]
 

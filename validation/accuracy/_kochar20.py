@@ -19,7 +19,8 @@ _METHODS = {
 
 
 def _by_inversion(problem: Problem) -> np.ndarray:
-    return solve_by_inversion(*problem.equation._structure.coefficients.values(), problem.rhs)
+    equation = problem.equation
+    return solve_by_inversion(equation.A, equation.B, equation.C, equation.D, problem.rhs)
 
 
 for _section, (_method, _words) in _METHODS.items():

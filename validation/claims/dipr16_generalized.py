@@ -188,7 +188,11 @@ def _ratio(case: Case) -> Fraction:
     return Fraction(*case["A"].shape)
 
 
-@claim(
+def _ruled_out(case: Case) -> bool:
+    return not criteria.dipr16_corollary_10(**case).holds
+
+
+claim(
     "dipr16.corollary-10",
     f"{_EQUATION} cannot have exactly one solution for every $E$ unless $p/m = n/q$, and that "
     "ratio is 1, $s/(s+1)$ or $(s+1)/s$ for a positive integer $s$.",
@@ -197,12 +201,10 @@ def _ratio(case: Case) -> Fraction:
     logic="implies",
     mutants={
         "ratio 1 alone": lambda case: _ratio(case) != 1,
-        "(s+1)/s dropped": lambda case: _ratio(case) > 1 or corollary_10(case),
+        "(s+1)/s dropped": lambda case: _ratio(case) > 1 or _ruled_out(case),
     },
     shrink=_SHRINK,
-)
-def corollary_10(case: Case) -> bool:
-    return not criteria.dipr16_corollary_10(**case).holds
+)(_ruled_out)
 
 
 def _nearly_uniform(rng: Generator) -> Case:
@@ -258,7 +260,7 @@ claim(
     ],
     judge=_uniquely_solvable,
     mutants={
-        "shapes alone": lambda case: not corollary_10(case),
+        "shapes alone": lambda case: not _ruled_out(case),
         "second invertibility dropped": _first_pencil_alone,
         "square pencils alone": lambda case: _ratio(case) == 1 and _theorem_12(case),
         "sign changed": altered(_theorem_12, "D"),

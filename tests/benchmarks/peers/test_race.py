@@ -1,6 +1,7 @@
 import math
 
 import pytest
+
 from sylvref.benchmarks.peers._race import Comparison, Contestant, Pace, Race
 
 PACE = Pace(rounds=3, budget=60, pause=0)

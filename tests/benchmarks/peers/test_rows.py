@@ -1,6 +1,5 @@
-from sylvref.benchmarks.peers._rows import STANDARD
-
 from sylvref._solvers import verified
+from sylvref.benchmarks.peers._rows import STANDARD
 
 
 def test_auto_does_fall_back_in_the_fallback_row(monkeypatch):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from sylvref.benchmarks.suite import meters, solvers
-from sylvref.benchmarks.suite.problems import RECIPES
 
 from sylvref._equations import KINDS
+from sylvref.benchmarks.suite import meters, solvers
+from sylvref.benchmarks.suite.problems import RECIPES
 
 
 def test_every_kind_and_method_has_a_benchmark():

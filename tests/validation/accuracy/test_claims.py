@@ -2,14 +2,14 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+
+import sylvref as sr
+from sylvref._equations import KINDS
 from sylvref.validation._catalogue import declared
 from sylvref.validation.accuracy import _attack, _truth
 from sylvref.validation.accuracy._backward_error import _true_backward_error
 from sylvref.validation.accuracy._grading import PROMISE
 from sylvref.validation.accuracy._sweeps import DTYPES
-
-import sylvref as sr
-from sylvref._equations import KINDS
 
 
 def cases(name, profile):

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sylvref.validation.accuracy._residual import blocks, relative_residual
 
 import sylvref as sr
 from sylvref._equations import KINDS
 from sylvref.oracle._system import System
+from sylvref.validation.accuracy._residual import blocks, relative_residual
 
 U = 2.0**-53
 

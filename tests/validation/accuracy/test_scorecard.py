@@ -2,13 +2,13 @@ import csv
 
 import numpy as np
 import pytest
-from sylvref.validation.accuracy import adapters, scorecard
-from sylvref.validation.accuracy._grading import attempt, grade
-from sylvref.validation.accuracy._sandbox import Sandbox
 
 import sylvref as sr
 from sylvref._cli import main
 from sylvref._results import read_manifest
+from sylvref.validation.accuracy import adapters, scorecard
+from sylvref.validation.accuracy._grading import attempt, grade
+from sylvref.validation.accuracy._sandbox import Sandbox
 
 SOLVERS = """
 import os, signal, time

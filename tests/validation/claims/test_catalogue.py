@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+
 from sylvref.validation._catalogue import declared, select
 from sylvref.validation._trial import run_batch
 

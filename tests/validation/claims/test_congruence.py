@@ -2,6 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+
 from sylvref.validation.claims._congruence import congruence
 
 

@@ -163,7 +163,10 @@ _REVERSING = sampled(
     ),
     70,
 )
-_SLIPS = {"U and V swapped": {"swapped": True}, "index of T off by one": {"shifted": True}}
+_SLIPS: dict[str, dict[str, Any]] = {
+    "U and V swapped": {"swapped": True},
+    "index of T off by one": {"shifted": True},
+}
 
 claim(
     "chiang.equation-17",
@@ -307,7 +310,7 @@ def closed_form_accuracy(case: Case) -> None:
                 found = solve(
                     case["A"], case["B"], image(equation, X), library_involution(equation)
                 )
-                error = np.linalg.norm(found - X) / np.linalg.norm(X)
+                error = float(np.linalg.norm(found - X) / np.linalg.norm(X))
             except np.linalg.LinAlgError:
                 error = np.inf
         record("closed_forms", method=method, n=len(X), forward_error=error)

@@ -45,7 +45,7 @@ _LINEAR = ("identity", "T")
 
 def _commutation(m: int) -> Matrix:
     units = (np.outer(a, b) for a, b in product(eye(m), repeat=2))
-    return sum(np.kron(E.T, E) for E in units)
+    return np.sum([np.kron(E.T, E) for E in units], axis=0)
 
 
 def _by_kronecker_products(case: Case, op: str | None = None) -> Matrix:
@@ -269,7 +269,7 @@ def _permuted(make: Maker, op: str, rng: Generator) -> Case:
 
 
 def _families(makers: dict[str, Maker], op: str, each: int) -> list[Any]:
-    swap = {"op": [op], "T": [eye(2)[::-1]]}
+    swap: dict[str, Any] = {"op": [op], "T": [eye(2)[::-1]]}
     return [
         *sampled({name: partial(_permuted, make, op) for name, make in makers.items()}, each),
         exhaustive("all-2x2", dict.fromkeys("AB", (2, 2)), [0, 1, -1], default=400, **swap),

@@ -271,8 +271,8 @@ claim(
 
 
 def _theorem_2_3(case: Case) -> bool:
-    matrices = (case[name] for name in "ABDE")
-    return criteria.chiang_theorem_2_3(*matrices, library_involution(case)).holds
+    A, B, D, E = (case[name] for name in "ABDE")
+    return criteria.chiang_theorem_2_3(A, B, D, E, library_involution(case)).holds
 
 
 def _partners(op: str) -> str:

@@ -10,10 +10,10 @@ from numpy.random import Generator
 
 from ..._claim import Case
 from ..._judge import Matrix
-from ..._planted import chance, entries, eye, pick, unimodular
+from ..._planted import Maker, chance, entries, eye, pick, unimodular
 from ._judges import cut, left_side, times
 
-Factor = Sequence[complex]
+Factor = Sequence[complex] | Matrix
 
 ROOTS = (0, 1, -1, 2)
 
@@ -75,7 +75,7 @@ def at_a_root(rng: Generator, roots: Sequence[int] = ROOTS) -> Case:
     return {**case, "root": root, "seed": int(rng.integers(2**31))}
 
 
-COMMON_DIVISORS = {
+COMMON_DIVISORS: dict[str, Maker] = {
     "integer-roots": at_a_root,
     "fractional-roots": partial(planted, [(-1, 2), (1, 1), (2, 3)]),
     "irrational-roots": partial(planted, [(-2, 0, 1), (0, 1)]),

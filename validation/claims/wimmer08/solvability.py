@@ -140,7 +140,8 @@ claim(
 
 def _untransformed(case: Case) -> bool:
     A, B, C = _data(case)
-    return criteria.wimmer08_condition_3_3(*(polynomial.smith_form(P).S for P in (A, B)), C).holds
+    A, B = (polynomial.smith_form(P).S for P in (A, B))
+    return criteria.wimmer08_condition_3_3(A, B, C).holds
 
 
 @claim(
