@@ -15,6 +15,7 @@ from markupsafe import Markup
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)")
 _INLINE_MATRIX = re.compile(r"\[([^][]*(?<!\\);[^][]*)\]")
+_LONG_FORMULA = 40
 _ACTIVE_ATTRIBUTES = ("href", "style", "class", "id")
 
 
@@ -52,7 +53,22 @@ def count(how_many: float, noun: str) -> str:
 def typeset(text: str) -> Markup:
     """Escape text, with the TeX between dollar signs turned into MathML."""
     parts = re.split(r"\$([^$]+)\$", text)
-    return Markup().join(_mathml(part) if k % 2 else part for k, part in enumerate(parts))
+    return Markup().join(
+        Markup("<wbr>").join(map(_mathml, _pieces(part))) if k % 2 else part
+        for k, part in enumerate(parts)
+    )
+
+
+def _pieces(tex: str) -> list[str]:
+    """Browsers do not break MathML, so cut a long formula after each outermost equals sign."""
+    pieces = [""]
+    for part in re.split("(?<= = )", tex) if len(tex) > _LONG_FORMULA else [tex]:
+        is_open = sum(map(pieces[-1].count, "([{")) != sum(map(pieces[-1].count, ")]}"))
+        if is_open or not pieces[-1]:
+            pieces[-1] += part
+        else:
+            pieces.append(part)
+    return pieces
 
 
 def _as_matrix(match: re.Match[str]) -> str:

@@ -93,6 +93,12 @@ def test_mathematics_is_typeset_and_cannot_carry_markup():
     assert "<code>x^</code>" in html
 
 
+def test_a_long_formula_can_break_only_between_its_sides():
+    html = typeset(r"$T_k = \sum_{s + t = k} U_s C V_t = \sum_{s + t = k} U_s f(C) V_t$")
+    assert html.count("<wbr>") == 2
+    assert "<code>" not in html
+
+
 def test_numbers():
     shown = map(number, [0, 12345, 0.12345, 1.234e-7, 1e12, float("nan")])
     assert list(shown) == ["0", "12,345", "0.123", "1.23×10⁻⁷", "10¹²", "–"]
