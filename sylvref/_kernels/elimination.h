@@ -15,9 +15,10 @@ INLINE void exchange_where(Mask mask, Lanes *x, Lanes *y) {
     }
 }
 
-/* A column is exchanged and updated in one pass, while it is in registers. */
-INLINE void eliminate_unrolled(const int order, SmallSystem M, REAL tiny) {
-    UNROLLED for (int k = 0; k < order; k++) {
+/* Eliminates below the first `steps` pivots, which it replaces by their reciprocals. Each column up
+   to `last` is exchanged and updated in one pass, while it is in registers. */
+INLINE void triangularize(const int order, const int steps, const int last, SmallSystem M, REAL tiny) {
+    UNROLLED for (int k = 0; k < steps; k++) {
         Mask larger[MAX_ORDER];
         Lanes pivot = M[k][k], multiplier[MAX_ORDER];
         UNROLLED for (int i = k + 1; i < order; i++) {
@@ -28,7 +29,7 @@ INLINE void eliminate_unrolled(const int order, SmallSystem M, REAL tiny) {
         M[k][k] = lanes_reciprocal(pivot, tiny);
         UNROLLED for (int i = k + 1; i < order; i++)
             multiplier[i] = lanes_negate(lanes_multiply(multiplier[i], M[k][k]));
-        _Pragma("GCC unroll 1") for (int j = k + 1; j <= order; j++) {
+        _Pragma("GCC unroll 1") for (int j = k + 1; j <= last; j++) {
             Lanes top = M[k][j], below[MAX_ORDER];
             UNROLLED for (int i = k + 1; i < order; i++) {
                 below[i] = M[i][j];
@@ -39,19 +40,23 @@ INLINE void eliminate_unrolled(const int order, SmallSystem M, REAL tiny) {
                 M[i][j] = lanes_add_product(below[i], multiplier[i], top);
         }
     }
+}
+
+/* Overwrites column j with the solution of the leading triangular system. */
+INLINE void back_substitute(const int order, int j, SmallSystem M) {
     UNROLLED for (int k = order - 1; k >= 0; k--) {
-        M[k][order] = lanes_multiply(M[k][order], M[k][k]);
+        M[k][j] = lanes_multiply(M[k][j], M[k][k]);
         UNROLLED for (int i = 0; i < k; i++)
-            M[i][order] = lanes_add_product(M[i][order], lanes_negate(M[i][k]), M[k][order]);
+            M[i][j] = lanes_add_product(M[i][j], lanes_negate(M[i][k]), M[k][j]);
     }
 }
 
 /* The order is 4 or 8. */
 INLINE int eliminate_body(int order, SmallSystem M, REAL tiny) {
     if (order == 4)
-        eliminate_unrolled(4, M, tiny);
+        triangularize(4, 4, 4, M, tiny), back_substitute(4, 4, M);
     else
-        eliminate_unrolled(MAX_ORDER, M, tiny);
+        triangularize(8, 8, 8, M, tiny), back_substitute(8, 8, M);
     return SUCCESS;
 }
 

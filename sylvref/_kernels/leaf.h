@@ -38,7 +38,7 @@ typedef struct {
 
 typedef struct {
     Lanes entry[2][2];
-} Block;
+} __attribute__((aligned(32))) Block;
 
 INLINE Scalar *entry_of(Window W, int i, int j) {
     return &AT(W.data, W.ld, i - W.row, j - W.column);
@@ -125,51 +125,108 @@ INLINE void pack_factor(const void *factor, int ld, Span span, const int is_left
                        conjugate);
 }
 
-/* Solves the blocks (p, d - p), (p + 1, d - p - 1), ..., one in each lane. */
-INLINE void solve_lanes(const Problem *problem, const int unknowns, int rows, int columns,
-                        const int *origin, int d, int p) {
-    const System *system = &problem->system;
-    Scratch *s = problem->scratch;
-    const int order = 4 * unknowns, here = origin[d] + p, j = columns - 1 - (d - p);
+/* Σ L·X[unknown]·Rᵀ = G[output] for one block of each unknown, as a dense system. X replaces G. */
+INLINE void solve_block(const System *system, const int unknowns, const Block *L, const Block *R,
+                        Block *G) {
+    const int order = 4 * unknowns;
     SmallSystem M;
     for (int row = 0; row < order; row++) {
         for (int column = 0; column < order; column++) M[row][column] = lanes_of(0);
-        M[row][order] = lanes_load(s->X[row / 4] + here + row % 4 * PLANES * TILE, TILE);
+        M[row][order] = G[row / 4].entry[row / 2 % 2][row % 2];
     }
+    for (int t = 0; t < system->terms; t++) {
+        int output = unknowns == 1 ? 0 : system->term[t].output;
+        int unknown = unknowns == 1 ? 0 : system->term[t].unknown;
+        EACH_ENTRY for (int k = 0; k < 4; k++) {
+            Lanes *entry = &M[4 * output + 2 * a + b][4 * unknown + k];
+            *entry = lanes_add_product(*entry, L[t].entry[a][k / 2], R[t].entry[b][k % 2]);
+        }
+    }
+    eliminate(order, M, system->tiny);
+    for (int row = 0; row < order; row++) G[row / 4].entry[row / 2 % 2][row % 2] = M[row][order];
+}
+
+/* Whether the equations are L₀X + YR₀ᵀ = G₀ and L₁X + YR₁ᵀ = G₁, with the terms in that order. */
+static int is_one_sided_pair(const System *system) {
+    int matches = 0;
+    for (int t = 0; t < system->terms; t++) {
+        Term term = system->term[t];
+        matches += term.output == t / 2 && term.unknown == t % 2 && !(t % 2 ? term.left : term.right);
+    }
+    return matches == 4;
+}
+
+/* The same elimination for such a pair, at a third of the cost: both columns of X have the matrix
+   [L₀; L₁], so one reduction of [L₀ G₀ I 0; L₁ G₁ 0 I] serves them. It leaves a system for Y. */
+INLINE void solve_one_sided_block(const Block *L, const Block *R, Block *G, REAL tiny) {
+    SmallSystem M, N;
+    for (int o = 0; o < 2; o++)
+        EACH_ENTRY {
+            Lanes *row = M[2 * o + a];
+            row[b] = L[2 * o].entry[a][b];
+            row[2 + b] = G[o].entry[a][b];
+            row[4 + b] = lanes_of(o == 0 && a == b);
+            row[6 + b] = lanes_of(o == 1 && a == b);
+        }
+    triangularize(4, 2, 7, M, tiny);
+    EACH_ENTRY {
+        const Lanes *row = M[2 + a];
+        for (int k = 0; k < 4; k++)
+            N[2 * a + b][k] = lanes_add_product(lanes_multiply(row[4 + k / 2], R[1].entry[b][k % 2]),
+                                                row[6 + k / 2], R[3].entry[b][k % 2]);
+        N[2 * a + b][4] = row[2 + b];
+    }
+    eliminate(4, N, tiny);
+    EACH_ENTRY G[1].entry[a][b] = N[2 * a + b][4];
+    for (int o = 0; o < 2; o++) {
+        Block YR = block_add_product(block_scalar(0), G[1], R[2 * o + 1], 1);
+        EACH_ENTRY for (int k = 0; k < 2; k++)
+            M[a][2 + b] = lanes_add_product(M[a][2 + b], lanes_negate(M[a][4 + 2 * o + k]), YR.entry[k][b]);
+    }
+    for (int b = 0; b < 2; b++) back_substitute(2, 2 + b, M);
+    EACH_ENTRY G[0].entry[a][b] = M[a][2 + b];
+}
+
+/* Solves the blocks (p, d - p), (p + 1, d - p - 1), ..., one in each lane. */
+INLINE void solve_lanes(const Problem *problem, int one_sided_pair, int rows, int columns,
+                        const int *origin, int d, int p) {
+    const System *system = &problem->system;
+    Scratch *s = problem->scratch;
+    const int here = origin[d] + p, j = columns - 1 - (d - p);
+    Block L[MAX_TERMS], R[MAX_TERMS], G[MAX_UNKNOWNS];
+    for (int u = 0; u < system->unknowns; u++) G[u] = block_load(s->X[u] + here, TILE);
     for (int t = 0; t < system->terms; t++) {
         Term term = system->term[t];
         const REAL *X = s->X[term.unknown];
-        Block L = block_scalar(1), R = L, known = block_scalar(0);
+        Block known = block_scalar(0);
+        L[t] = term.left ? block_load(s->left[t] + p, BAND) : block_scalar(1);
+        R[t] = term.right ? block_load(s->right[t] + j, BAND) : block_scalar(1);
         if (term.left) {
-            L = block_load(s->left[t] + p, BAND);
             if (term.right) known = block_load(s->partial[t] + here, TILE);
             for (int k = MIN(p + LANES - 1, MIN(d, rows - 1)); k > 0; k--)
                 known = block_add_product(known, block_load(s->left[t] + k * (rows + LANES) + p, BAND),
                                           block_load(X + origin[d - k] + p - k, TILE), 0);
         }
         if (term.right) {
-            R = block_load(s->right[t] + j, BAND);
             if (term.left) {
                 block_store(s->partial[t] + here, known);
-                known = block_add_product(block_scalar(0), known, R, 1);
+                known = block_add_product(block_scalar(0), known, R[t], 1);
                 X = s->partial[t];
             }
             for (int k = d - p; k > 0; k--)
                 known = block_add_product(known, block_load(X + origin[d - k] + p, TILE),
                                           block_load(s->right[t] + k * (columns + LANES) + j, BAND), 1);
         }
-        int output = unknowns == 1 ? 0 : term.output, unknown = unknowns == 1 ? 0 : term.unknown;
-        EACH_ENTRY {
-            Lanes *row = M[4 * output + 2 * a + b];
-            row[order] = lanes_subtract(row[order], known.entry[a][b]);
-            for (int k = 0; k < 4; k++)
-                row[4 * unknown + k] =
-                    lanes_add_product(row[4 * unknown + k], L.entry[a][k / 2], R.entry[b][k % 2]);
-        }
+        Block *rest = &G[term.output];
+        EACH_ENTRY rest->entry[a][b] = lanes_subtract(rest->entry[a][b], known.entry[a][b]);
     }
-    eliminate(order, M, system->tiny);
-    for (int row = 0; row < order; row++)
-        lanes_store(s->X[row / 4] + here + row % 4 * PLANES * TILE, TILE, M[row][order]);
+    if (system->unknowns == 1)
+        solve_block(system, 1, L, R, G);
+    else if (one_sided_pair)
+        solve_one_sided_block(L, R, G, system->tiny);
+    else
+        solve_block(system, 2, L, R, G);
+    for (int u = 0; u < system->unknowns; u++) block_store(s->X[u] + here, G[u]);
     for (int t = 0; t < system->terms; t++)
         if (system->term[t].left && system->term[t].right)
             block_store(s->partial[t] + here,
@@ -201,12 +258,10 @@ INLINE int solve_leaf_body(const Problem *problem, Span rows, Span columns) {
             move_tile(problem->partial[t], rows, columns, origin, s->partial[t], 0);
         }
     }
+    const int one_sided_pair = is_one_sided_pair(system);
     for (int d = 0; d < antidiagonals; d++)
         for (int p = MAX(0, d - columns.count + 1); p <= MIN(d, rows.count - 1); p += LANES)
-            if (system->unknowns == 1)
-                solve_lanes(problem, 1, rows.count, columns.count, origin, d, p);
-            else
-                solve_lanes(problem, 2, rows.count, columns.count, origin, d, p);
+            solve_lanes(problem, one_sided_pair, rows.count, columns.count, origin, d, p);
     for (int u = 0; u < system->unknowns; u++)
         move_tile(problem->X[u], rows, columns, origin, s->X[u], 1);
     for (int t = 0; t < system->terms; t++)

@@ -119,7 +119,7 @@ static int solve_triangular_star(const System *system, Gemm gemm) {
     const void *A = system->term[0].left, *B = system->term[0].right;
     const void *C = system->term[1].left, *D = system->term[1].right;
     Star star = {
-        .pair = {.system = {n, n, 2, 4, {{0, 0, A, B}, {0, 1, C, D}, {1, 1, B, A}, {1, 0, D, C}},
+        .pair = {.system = {n, n, 2, 4, {{0, 0, A, B}, {0, 1, C, D}, {1, 0, D, C}, {1, 1, B, A}},
                             {NULL}, system->conjugate, system->tiny},
                  .scratch = malloc(sizeof(Scratch)),
                  .gemm = gemm},
