@@ -4,8 +4,9 @@ Rounding errors are not smooth in the data, so the search uses no model of them:
 entries by steps of every scale, and keeps what does not lower α.
 """
 
-import itertools
 import json
+from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
@@ -15,18 +16,16 @@ from .._claim import Case, Family, claim, record
 from ._grading import ALPHA, PROMISE, attempt
 from ._residual import relative_residual, unit_roundoff
 
-_ARITHMETIC = (("float64", "T"), ("float32", "T"), ("complex128", "H"), ("complex64", "T"))
+Grid = list[tuple[tuple[str, str], int]]  # the type and the star, and the order
+
+_REAL = (("float64", "T"), ("float32", "T"))
+_COMPLEX = (("complex128", "H"), ("complex64", "T"))
 # Entries stay within 2^±20, since the bound does not cover underflow or overflow.
 _RANGE = 2.0**20
 
 
-def _searches(method: str, sizes: tuple[int, ...], effort: int) -> Family:
-    """The default profile has each real type and size once; the long one adds complex types,
-    and searches three times as long in the real ones.
-
-    A search solves `effort`/n equations.
-    """
-    grid = list(itertools.product(_ARITHMETIC, sizes))
+def _family(method: str, grid: Grid, effort: int, counts: tuple[int, int, int]) -> Family:
+    """A search solves `effort`/n equations, and three times as many after the first round."""
 
     def make(rng: np.random.Generator, index: int) -> Case:
         (dtype, star), n = grid[index % len(grid)]
@@ -39,7 +38,14 @@ def _searches(method: str, sizes: tuple[int, ...], effort: int) -> Family:
             "seed": int(rng.integers(2**31)),
         }
 
-    return Family(method, make, (1, len(grid) // 2, 3 * len(grid) // 2), chunk=1)
+    return Family(method, make, counts, chunk=1)
+
+
+def _searches(method: str, real_sizes: tuple[int, ...], complex_sizes: tuple[int, ...]) -> Family:
+    """The default profile has the real types; the long one adds the complex and a second round."""
+    real = list(product(_REAL, real_sizes))
+    grid = real + list(product(_COMPLEX, complex_sizes))
+    return _family(method, grid, 400, (1, len(real), len(grid) + len(real)))
 
 
 def _rho(matrices: np.ndarray, case: Case) -> float:
@@ -93,18 +99,46 @@ def search(case: Case) -> float:
     return rho
 
 
+def _alpha_is_at_most(limit: int) -> Callable[[Case, float], bool]:
+    return lambda case, rho: rho <= limit * case["n"] ** 2.5
+
+
 claim(
     "dd11.bound-3.15.attacked",
-    rf"A direct search that maximizes the observed $\alpha$ finds none above {ALPHA}.",
-    families=[_searches("reference", (1, 2, 3, 4, 6, 8), 400)],
-    judge=lambda case, rho: rho <= ALPHA * case["n"] ** 2.5,
+    rf"A direct search that maximizes the observed $\alpha$ finds none above {ALPHA}. Complex "
+    "scalars have rows of their own, as sylvref.alpha-on-scalars.",
+    families=[_searches("reference", (1, 2, 3, 4, 6, 8), (2, 3, 4, 6, 8))],
+    judge=_alpha_is_at_most(ALPHA),
+    logic="passes",
+    exact=False,
+)(search)
+
+_SCALARS = list(product(_COMPLEX, [1]))
+claim(
+    "sylvref.alpha-on-scalars",
+    rf"The value {ALPHA} that we give the unstated constant $\alpha$ of bound (3.15) withstands "
+    "the search on complex equations of order 1.",
+    families=[_family("reference", _SCALARS, 400, (8, 8, 12))],
+    judge=_alpha_is_at_most(ALPHA),
+    logic="passes",
+    expect="refuted",
+    correction=r"At $n = 1$ the factor $n^{5/2}$ leaves no slack. QZ still scales by a phase, "
+    "which misses modulus 1 by several roundoffs and is applied several times. The paper names "
+    "no value, so it stands.",
+    exact=False,
+)(search)
+claim(
+    "sylvref.alpha-on-scalars.corrected",
+    rf"On complex equations of order 1, the search finds no $\alpha$ above {PROMISE}.",
+    families=[_family("reference", _SCALARS, 400, (1, 2, 12))],
+    judge=_alpha_is_at_most(PROMISE),
     logic="passes",
     exact=False,
 )(search)
 claim(
     "sylvref.residual-attacked",
     rf'The same search on "auto" and "schur" finds no $\rho/u$ above {PROMISE}.',
-    families=[_searches(method, (2, 3, 5), 400) for method in ("auto", "schur")],
+    families=[_searches(method, (2, 3, 5), (1, 2, 3, 5)) for method in ("auto", "schur")],
     judge=lambda case, rho: rho <= PROMISE,
     logic="passes",
     exact=False,
