@@ -11,6 +11,7 @@ VARIABLE = "SYLVREF_BENCH_PROFILE"
 @dataclass(frozen=True)
 class Profile:
     sizes: tuple[int, ...]
+    largest_reference: int  # its Python loops take a minute at n = 500
     kronecker_sizes: tuple[int, ...]
     memory_sizes: tuple[int, ...]
     polynomial_sizes: tuple[int, ...]
@@ -24,6 +25,7 @@ class Profile:
 PROFILES = {
     "quick": Profile(
         sizes=(4, 8, 16),
+        largest_reference=16,
         kronecker_sizes=(4, 8, 16),
         memory_sizes=(8,),
         polynomial_sizes=(2,),
@@ -33,18 +35,20 @@ PROFILES = {
         repeat=(2, 2, 1.0),
     ),
     "default": Profile(
-        sizes=(2, 4, 8, 16, 32, 64, 126, 180, 250, 500),
-        kronecker_sizes=(2, 4, 8, 16, 24, 32, 40),
-        memory_sizes=(32, 64, 126, 180),
-        polynomial_sizes=(2, 3, 4, 5, 6),
-        flop_sizes=(8, 16, 24, 32, 48),
+        sizes=(4, 8, 16, 32, 64, 126, 250),
+        largest_reference=32,
+        kronecker_sizes=(4, 8, 16, 24, 32),
+        memory_sizes=(32, 64, 126),
+        polynomial_sizes=(2, 4, 6),
+        flop_sizes=(8, 16, 32, 48),
         kronecker_flop_sizes=(4, 6, 8, 10),
         stage_size=250,
-        repeat=(2, 7, 0.4),
+        repeat=(3, 25, 0.1),
     ),
     # For comparing two commits: few points, and enough samples for asv's significance test.
     "regressions": Profile(
         sizes=(10, 126),
+        largest_reference=10,
         kronecker_sizes=(16,),
         memory_sizes=(126,),
         polynomial_sizes=(4,),
@@ -55,6 +59,7 @@ PROFILES = {
     ),
     "long": Profile(
         sizes=(2, 4, 6, 8, 12, 16, 24, 32, 64, 90, 126, 180, 250, 354, 500, 708, 1000),
+        largest_reference=500,
         kronecker_sizes=(2, 4, 6, 8, 12, 16, 24, 32, 40, 48, 64),
         memory_sizes=(32, 64, 126, 250, 500),
         polynomial_sizes=(2, 3, 4, 5, 6, 8, 10),

@@ -14,7 +14,9 @@ import sylvref as sr
 from . import meters, problems, profiles
 
 _PROFILE = profiles.current()
-_CUBIC = [f"{name}/{method}" for name, r in problems.RECIPES.items() for method in r.methods]
+_DIRECT = [f"{name}/{method}" for name, r in problems.RECIPES.items() for method in r.methods]
+_REFERENCE = [solver for solver in _DIRECT if solver.endswith("/reference")]
+_CUBIC = [solver for solver in _DIRECT if solver not in _REFERENCE]
 _KRONECKER = [f"{name}/kronecker" for name in problems.RECIPES]
 _WARM_UP_SIZE = 6
 
@@ -70,6 +72,10 @@ class Cubic(_Time):
     params = (_CUBIC, _PROFILE.sizes)
 
 
+class Reference(_Time):
+    params = (_REFERENCE, [n for n in _PROFILE.sizes if n <= _PROFILE.largest_reference])
+
+
 class Kronecker(_Time):
     params = (_KRONECKER, _PROFILE.kronecker_sizes)
 
@@ -79,7 +85,7 @@ class CubicMemory(_Memory):
 
 
 class KroneckerMemory(_Memory):
-    params = (_KRONECKER, _PROFILE.kronecker_sizes[-4:])
+    params = (_KRONECKER, _PROFILE.kronecker_sizes[-3:])
 
 
 class ProcessMemory(_Solve):

@@ -13,7 +13,10 @@ def test_every_kind_and_method_has_a_benchmark():
         assert {*RECIPES[kind].methods, "kronecker"} == set(equations[kind].methods)
 
 
-@pytest.mark.parametrize("solver", [*solvers.Cubic.params[0], *solvers.Kronecker.params[0]])
+TIMED = (solvers.Cubic, solvers.Reference, solvers.Kronecker)
+
+
+@pytest.mark.parametrize("solver", [solver for timed in TIMED for solver in timed.params[0]])
 def test_only_a_right_answer_is_timed(solver):
     benchmark = solvers.Cubic()
     benchmark.setup(solver, 8)
