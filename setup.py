@@ -2,6 +2,9 @@
 
 import os
 import subprocess
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy
@@ -37,6 +40,14 @@ bindings = Extension(
 )
 
 
+def compile_side_by_side(
+    compile_in_turn: Callable[..., list[str]], sources: list[str], **options: object
+) -> list[str]:
+    """setuptools takes one source at a time, and each type's kernels take half a minute."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(lambda source: compile_in_turn([source], **options)[0], sources))
+
+
 class BuildKernels(build_ext):
     """Adds the flags that this compiler knows: clang has learned some only lately."""
 
@@ -44,6 +55,7 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type == "msvc":
             raise CompileError("sylvref's kernels need gcc or clang; on Windows, use WSL")
         extension.extra_compile_args = list(filter(self._accepts, FLAGS))
+        self.compiler.compile = partial(compile_side_by_side, self.compiler.compile)
         super().build_extension(extension)
 
     def _accepts(self, flag: str) -> bool:
