@@ -17,6 +17,7 @@ from .schur import schur
 LARGEST_USEFUL_ERROR = 1e-5
 # Unrelated angles, so that no spectrum of roots of unity or of integers meets them all.
 _ANGLES = (0.0, math.pi / 2, 0.9, 2.2, 0.4)
+_PANEL = 128
 
 
 class PencilForm(NamedTuple):
@@ -115,7 +116,9 @@ def through_quotient(
     Q, T = qr(copy(multiply(_combine(s / a, A, c / b, B), Z)), overwrite=True)
     S = multiply(T, M)
     del M
-    S, T = _combine(a * c, S, a * s, T), _combine(-b * s, S, b * c, T)
+    for start in range(0, len(S), _PANEL):  # in place, and with no temporary of full size
+        U, V = S[:, start : start + _PANEL], T[:, start : start + _PANEL]
+        U[:], V[:] = _combine(a * c, U, a * s, V), _combine(-b * s, U, b * c, V)
     error = _measured_error(A, B, S, T, Q, Z)
     return PencilForm(S, T, Q, Z, error) if error < LARGEST_USEFUL_ERROR else None
 

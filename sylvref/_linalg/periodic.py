@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Array
 from .._kernels import _bindings
 from .dense import exponent, fixed_noise, multiply, norm, scaled
-from .factorizations import LU, is_upper, qr, rq
+from .factorizations import LU, is_upper, keep_upper, qr, rq
 from .pencils import LARGEST_USEFUL_ERROR, relative_error
 from .schur import schur
 
@@ -39,18 +39,25 @@ def periodic_qz(A: Array, B: Array, C: Array, D: Array) -> PeriodicForm:
     Q, TD = qr(D)
     TB, V = rq(multiply(Q, B, b"CN"))
     P, TC = qr(multiply(C, V), overwrite=True)
-    factors = [multiply(P, A, b"CN"), TC, TB, TD]
-    shifts = [exponent(T) or 0 for T in factors]
-    # Rows are rotated too. With a stride of a power of two they would share a few cache sets.
-    padded = np.zeros((8, n, n + (8 - n) % 16), A.dtype).transpose(0, 2, 1)
-    for k, basis in enumerate((U, P, V, Q)):
-        padded[k, :n], padded[4 + k, :n] = scaled(factors[k], -shifts[k]), basis
-    _bindings.periodic_qz(list(padded[:4]), list(padded[4:]))
-    TA, TC, TB, TD, U, P, V, Q = (
-        scaled(np.array(M[:n], order="F"), shift)
-        for M, shift in zip(padded, shifts + 4 * [0], strict=True)
-    )
+    # Each is replaced in turn, so that no more than one is held twice.
+    matrices = [multiply(P, A, b"CN"), TC, TB, TD, U, P, V, Q]
+    del TC, TB, TD, U, P, V, Q
+    shifts = [exponent(T) or 0 for T in matrices[:4]] + 4 * [0]
+    for k, shift in enumerate(shifts):
+        matrices[k] = _padded(scaled(matrices[k], -shift))
+    _bindings.periodic_qz(matrices[:4], matrices[4:])
+    for k, shift in enumerate(shifts):
+        matrices[k] = scaled(np.array(matrices[k][:n], order="F"), shift)
+    TA, TC, TB, TD, U, P, V, Q = matrices
     return PeriodicForm(TA, TB, TC, TD, U, V, P, Q)
+
+
+def _padded(M: Array) -> Array:
+    """Rows are rotated too. With a stride of a power of two they would share a few cache sets."""
+    n = len(M)
+    padded = np.zeros((n + (8 - n) % 16, n), M.dtype, order="F")
+    padded[:n] = M
+    return padded
 
 
 def cheap_periodic_qz(A: Array, B: Array, C: Array, D: Array) -> PeriodicForm:
@@ -83,14 +90,15 @@ def _through_product(A: Array, B: Array, C: Array, D: Array) -> PeriodicForm | N
     if not norm(M) < math.inf:
         return None
     M, Z = schur(M)
+    blocks = np.flatnonzero(M.diagonal(-1))
+    del M
     U = np.eye(len(A), dtype=A.dtype, order="F") if Z is None else Z
     Q, TD = qr(multiply(D, U), overwrite=True)
     TB, V = rq(multiply(Q, B, b"CN"))
     P, TC = qr(multiply(C, V), overwrite=True)
     TA = multiply(P, multiply(A, U), b"CN")
-    blocks = np.flatnonzero(M.diagonal(-1))
     subdiagonal = TA[blocks + 1, blocks]
-    TA = np.asfortranarray(np.triu(TA))
+    keep_upper(TA)
     TA[blocks + 1, blocks] = subdiagonal
     error = relative_error(A, TA, P, U)
     if not error < LARGEST_USEFUL_ERROR:

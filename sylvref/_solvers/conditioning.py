@@ -61,7 +61,7 @@ def near_singularity(balanced: Balanced, solver: Solver) -> float | None:
     if not 0 < growth < math.inf:
         return 0.0
     x = _divided(x, growth)
-    growth = norm(*core.adjoint().solve(x))
+    growth = core.adjoint_growth(x)
     if growth * level * scale < 1:
         return None
     return 1 / (growth * scale) if growth < math.inf else 0.0

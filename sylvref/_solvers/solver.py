@@ -30,6 +30,10 @@ class Solver(ABC):
     def adjoint(self) -> Solver:
         """The solver of the adjoint operator, in the inner product Re tr(XᴴY)."""
 
+    def adjoint_growth(self, x: Blocks) -> float:
+        """The norm of the adjoint's solution. No other thread may be using this solver."""
+        return norm(*self.adjoint().solve(x))
+
     def core(self) -> Solver:
         """The cheapest solver with the same shapes and singular values."""
         return self

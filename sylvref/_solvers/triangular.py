@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._kernels._bindings import solve_triangular
-from .._linalg.dense import UNIT_ROUNDOFF, join, star
+from .._linalg.dense import UNIT_ROUNDOFF, join, norm, star
 from .._structure import Blocks
 from .eigenvalues import Clash, closest_reciprocal, closest_shared, product_eigenvalues
 from .operator import Product
@@ -53,12 +53,18 @@ class Triangular(Solver):
         return Triangular((first, last._replace(**{side: -getattr(last, side)})), self.dtype)
 
     def adjoint(self) -> Solver:
-        terms = []
-        for output, unknown, left, right, transpose, conjugate in self.terms:
-            left, right = (M if M is None else star(M[::-1, ::-1]) for M in (left, right))
-            left, right = (right, left) if transpose else (left, right)
-            terms.append(Product(unknown, output, left, right, transpose, conjugate))
-        return Reversed(Triangular(tuple(terms), self.dtype), self)
+        return Reversed(Triangular(tuple(map(_reversed_adjoint, self.terms)), self.dtype), self)
+
+    def adjoint_growth(self, x: Blocks) -> float:
+        """A second set of factors would be the peak of a solve's memory, so swap them and back."""
+        self._swap_for_adjoint()
+        growth = norm(*self.solve(tuple(F[::-1, ::-1] for F in x)))
+        self._swap_for_adjoint()
+        return growth
+
+    def _swap_for_adjoint(self) -> None:
+        for k in range(len(self.terms)):
+            self.terms = (*self.terms[:k], _reversed_adjoint(self.terms[k]), *self.terms[k + 1 :])
 
     def clash(self) -> Clash:
         if len(self.terms) == 4:
@@ -72,6 +78,13 @@ class Triangular(Solver):
         signs = (-1, 1) if conjugate else (-1,)
         clashes = [closest_shared(left, (sign * alpha.conj(), beta.conj())) for sign in signs]
         return min(clashes, key=lambda clash: clash.gap)
+
+
+def _reversed_adjoint(term: Product) -> Product:
+    output, unknown, left, right, transpose, conjugate = term
+    left, right = (M if M is None else star(M[::-1, ::-1]) for M in (left, right))
+    left, right = (right, left) if transpose else (left, right)
+    return Product(unknown, output, left, right, transpose, conjugate)
 
 
 class Reversed(Solver):

@@ -70,7 +70,10 @@ def test_the_solve_and_its_adjoint(name, m, n, dtype):
     solver, allowed = Triangular(terms, np.dtype(dtype)), 30 * np.finfo(dtype).eps
     X = solver.solve(F)
     assert np.linalg.norm(np.subtract(apply(terms, X), F)) <= allowed * np.linalg.norm(F)
-    gap = inner(G, X) - inner(solver.adjoint().solve(G), F)
+    Y = solver.adjoint().solve(G)
+    assert solver.adjoint_growth(G) == pytest.approx(np.linalg.norm(Y), rel=allowed)
+    assert np.array_equal(solver.solve(F), X)
+    gap = inner(G, X) - inner(Y, F)
     assert abs(gap) <= allowed * np.linalg.norm(G) * np.linalg.norm(X)
 
 
