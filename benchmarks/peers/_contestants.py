@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import os
 import subprocess
 import sys
 import time
@@ -63,7 +64,10 @@ def importing() -> Contestant:
         "import time, scipy.linalg; start = time.perf_counter();"
         "import sylvref; print(time.perf_counter() - start)"
     )
-    call = partial(subprocess.check_output, [sys.executable, "-P", "-c", program])
+    # An installed package has its bytecode, so a checkout must be allowed to keep its own.
+    cached = {name: v for name, v in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    call = partial(subprocess.check_output, [sys.executable, "-P", "-c", program], env=cached)
+    call()
     return Contestant("import", call, meter=lambda call: ({"": float(call())}, None))
 
 
