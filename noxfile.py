@@ -48,6 +48,8 @@ import nox  # noqa: E402  (not there until bootstrap has run)
 
 nox.needs_version = NOX_VERSION
 nox.options.sessions = ["validate", "bench", "report"]
+# Installs skip compiling to bytecode, so Python must be allowed to keep what it compiles later.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 PYPROJECT = nox.project.load_toml(ROOT / "pyproject.toml")
 SHARED = ROOT / ".nox" / "shared"
