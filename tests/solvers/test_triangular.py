@@ -67,7 +67,7 @@ def test_the_solve_and_its_adjoint(name, m, n, dtype):
     n = m if system[-1][4] else n
     terms = draw_terms(rng, system, m, n, dtype)
     F, G = (tuple(noise(rng, (m, n), dtype) for _ in range(len(terms) // 2)) for _ in "FG")
-    solver, allowed = Triangular(terms, np.dtype(dtype)), 30 * np.finfo(dtype).eps
+    solver, allowed = Triangular(terms, np.dtype(dtype)), 30 * float(np.finfo(dtype).eps)
     X = solver.solve(F)
     assert np.linalg.norm(np.subtract(apply(terms, X), F)) <= allowed * np.linalg.norm(F)
     Y = solver.adjoint().solve(G)
