@@ -35,7 +35,9 @@ def _slopes(chart: Chart, curves: dict[str, pd.Series], cheap: int, costly: int)
     lowest = min(others, key=lambda curve: (-curve.index[-1], curve.iloc[-1]), default=None)
     for curve, slope, dashes in ((lowest, cheap, "--"), (curves.get("kronecker"), costly, ":")):
         if curve is not None and len(curve) > 1:
-            n = np.array([max(curve.index[0], curve.index[-1] / 4), curve.index[-1]])
+            n = np.array(
+                [max(curve.index[0], curve.index[-1] / 64 ** (1 / slope)), curve.index[-1]]
+            )
             heights = 0.4 * curve.iloc[-1] * (n / n[-1]) ** slope
             chart.guide(n, heights, power("n", slope), dashes)
 
@@ -180,9 +182,9 @@ def _peers(peers: DataFrame) -> Blocks:
     targets = peers["relation"].replace({">=": "≥", "<=": "≤"}) + " " + peers["target"].map(number)
     names = {
         **{name: name for name in ("problem", "measure", "ours", "against", "verdict")},
-        **{"ratio": "value", "target": "target", "our_value": "our cost"},
-        **{"their_value": "their cost", "unit": "unit"},
+        **{"ratio": "value", "target": "target"},
         **{"our_residual": "our ρ/u", "their_residual": "their ρ/u"},
+        **{"our_value": "our cost", "their_value": "their cost", "unit": "unit"},
     }
     table = _with_problems(peers).assign(target=targets.where(peers["target"].notna(), ""))
     yield Table("Every comparison", table[list(names)].rename(columns=names))
