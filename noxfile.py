@@ -224,8 +224,8 @@ def copy_of_sources(scratch: str) -> Path:
 
 
 def run_tests_on_installed(session: nox.Session, *arguments: str, **env: str) -> None:
-    """Plain ``pytest`` keeps the checkout off sys.path, so the installed copy is what runs."""
-    session.run("pytest", *(session.posargs or arguments), env=env)
+    """Keep the checkout off sys.path, in child processes too, so that the installed copy runs."""
+    session.run("pytest", *(session.posargs or arguments), env={"PYTHONSAFEPATH": "1", **env})
 
 
 @nox.session
