@@ -84,6 +84,12 @@ class CubicMemory(_Memory):
     params = (_CUBIC, _PROFILE.memory_sizes)
 
 
+class ReferenceMemory(_Memory):
+    """Small sizes only, since tracing slows its Python loops further."""
+
+    params = (_REFERENCE, [n for n in Reference.params[1] if n <= 64][-3:])
+
+
 class KroneckerMemory(_Memory):
     params = (_KRONECKER, _PROFILE.kronecker_sizes[-3:])
 
