@@ -16,8 +16,6 @@ from .._errors import SolutionOverflowError
 from .._polynomial_matrices.coefficients import (
     Degrees,
     degree,
-    difference,
-    left_side,
     lowest_degrees,
     next_degree,
     system,
@@ -65,7 +63,8 @@ class _Projection:
         self._residual = r.reshape(-1, *C.shape[1:])
         self.length = len(self._residual)
         self.gap = norm(r)
-        self.size = sigma[0] * norm(z) + norm(c)
+        self.rhs_size = norm(c)
+        self.size = sigma[0] * norm(z) + self.rhs_size
         self.margin = float(sigma[rank - 1] / sigma[0])
         self.is_onto = rank == rows
 
@@ -101,17 +100,15 @@ def least_squares(A: Array, B: Array, C: Array, eps: float) -> Fit:
     return next((fit for fit in fits if fit.solvable is None), fits[0])
 
 
-def _judged(A: Array, B: Array, C: Array, X: Array, Y: Array, margin: float, eps: float) -> Fit:
+def _judged(A: Array, B: Array, C: Array, X: Array, Y: Array, fit: _Projection, eps: float) -> Fit:
     """Accept a solution that has a small residual and is well determined."""
     if not (np.isfinite(X).all() and np.isfinite(Y).all()):
         raise SolutionOverflowError("the solution overflows: scale C down, or pass exact=True")
-    rho = _floating.relative_residual(A, B, X, Y, C)
-    power = magnitude(C)
-    scaled = (shifted(Z, magnitude(P) - power) for Z, P in ((X, A), (Y, B)))
-    R = difference(left_side(normalized(A), normalized(B), *scaled), normalized(C))
+    rho, margin = _floating.relative_residual(A, B, X, Y, C), fit.margin
     if not rho <= _ACCURATE * eps:
         return Fit(X, Y, None, f"the relative residual is {rho:.1e}", margin)
-    if margin < eps**0.75 or not norm(R) <= eps**0.25 * norm(normalized(C)):
+    # Judged in the projection's variable: in another unit of s, large terms cancel by nature.
+    if margin < eps**0.75 or not fit.gap <= eps**0.25 * fit.rhs_size:
         return Fit(X, Y, None, "A(s) and B(s) are close to having another common root", margin)
     return Fit(X, Y, True, f"a solution has the relative residual {rho:.1e}", margin)
 
@@ -132,7 +129,7 @@ def _fit(data: tuple[Array, Array, Array], degrees: Degrees, step: int, eps: flo
     X, Y = solution = main.solution()
     if not main.gap <= min(_EXPLICABLE * eps, eps**0.75) * main.size:
         return _failure(main, solution)
-    fit = _judged(*data, X, Y, main.margin, eps)
+    fit = _judged(*data, X, Y, main, eps)
     if main.is_onto:
         return fit
     # Seen from a small radius, large roots cannot be told from ∞.
