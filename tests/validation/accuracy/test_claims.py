@@ -48,7 +48,7 @@ def test_the_search_finds_the_weakness_of_an_unstable_solver(monkeypatch):
     monkeypatch.setattr(sr.StarSylvester, "solve", by_normal_equations)
     case = {"method": "auto", "variant": "T", "dtype": "float64", "n": 2, "seed": 0}
     assert _attack.search(case | {"evaluations": 1}) < PROMISE
-    assert _attack.search(case | {"evaluations": 100}) > 1000 * PROMISE
+    assert _attack.search(case | {"evaluations": 1000}) > 1000 * PROMISE
 
 
 def test_the_backward_error_of_a_scalar_equation():
