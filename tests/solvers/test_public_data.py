@@ -16,6 +16,7 @@ from .judge import (
     PROMISE,
     STARS,
     SYLVESTER,
+    Form,
     Problem,
     distance,
     each_method,
@@ -106,7 +107,13 @@ def test_slepc_pencils(data_dir, pencil, form, method):
     rhs = problem.random_rhs(complex if form.conjugates else float)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        X = problem.equation().solve(rhs, method)
+        try:
+            X = problem.equation().solve(rhs, method)
+        except sr.SingularEquationError:
+            # Rounding decides between this and a warning where an eigenvalue is on the unit circle.
+            assert form == Form("generalized-star", "H")
+            assert min(abs(scipy.linalg.eigvals(K, M @ D) - 1)) < 1e-15
+            return
     assert problem.ratio(X, rhs) <= PROMISE
     # The loudspeaker's stiffness is singular. A warning is due only where X proves it right.
     probe = problem.random_unknown()
