@@ -30,6 +30,7 @@ cdef extern from "kernels.h" nogil:
         int (*solve_triangular_star)(const System*, Gemm) noexcept nogil
         int (*schur)(int, void*, void*, Gemm) noexcept nogil
         int (*periodic_qz)(int, int, void**, void**, Gemm) noexcept nogil
+        int (*hessenberg_triangular)(int, void*, void*, void*, void*) noexcept nogil
         void (*solve_hessenberg)(int, const void*, const void*, const void*, void*, void*,
                                  double) noexcept nogil
     const Kernels kernels_s, kernels_d, kernels_c, kernels_z
@@ -196,6 +197,20 @@ def periodic_qz(factors, bases):
     with nogil:
         status = kernels.periodic_qz(n, ld, F, Q, routine)
     check(status)
+
+
+def hessenberg_triangular(cnp.ndarray A not None, cnp.ndarray B, cnp.ndarray Q, cnp.ndarray Z):
+    """Make A Hessenberg in place while B stays triangular. Q and Z take up the rotations."""
+    cdef int status, n = len(A), dtype = cnp.PyArray_TYPE(A)
+    cdef const Kernels* kernels = kernels_for(dtype)
+    cdef void* a = data_of(A, dtype, n, n, True)
+    cdef void* b = data_of(B, dtype, n, n, True)
+    cdef void* q = data_of(Q, dtype, n, n, True)
+    cdef void* z = data_of(Z, dtype, n, n, True)
+    if n:
+        with nogil:
+            status = kernels.hessenberg_triangular(n, a, b, q, z)
+        check(status)
 
 
 def solve_hessenberg(cnp.ndarray H not None, cnp.ndarray T, cnp.ndarray weights not None,

@@ -17,7 +17,8 @@
 #include "multishift_schur.h"
 #include "periodic_qz.h"
 #include "multishift_periodic.h"
+#include "hessenberg_triangular.h"
 #include "shifted_hessenberg.h"
 
 const Kernels KERNELS = {solve_triangular, solve_triangular_star, schur, periodic_qz,
-                         solve_hessenberg};
+                         hessenberg_triangular, solve_hessenberg};

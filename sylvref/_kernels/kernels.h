@@ -31,6 +31,7 @@ typedef struct {
     int (*solve_triangular_star)(const System *, Gemm);
     int (*schur)(int n, void *H, void *Z, Gemm);
     int (*periodic_qz)(int n, int ld, void *factors[4], void *bases[4], Gemm);
+    int (*hessenberg_triangular)(int n, void *A, void *B, void *Q, void *Z);
     void (*solve_hessenberg)(int n, const void *H, const void *T, const void *weights, void *x,
                              void *work, double tiny);
 } Kernels;

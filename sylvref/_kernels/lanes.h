@@ -81,6 +81,9 @@ INLINE Lanes lanes_reciprocal(Lanes x, REAL tiny) {
 /* Neighbours in a column, as they lie in memory: a Plane holds PACKED of them. */
 enum { PACKED = LANES / PLANES };
 
+/* Adding to -0 changes nothing, so the compiler drops the addition. */
+#define packed_multiple(factor, x) packed_add_multiple(-(Plane){0}, factor, x)
+
 /* sum + factor·x */
 INLINE Plane packed_add_multiple(Plane sum, Scalar factor, Plane x) {
 #if IS_COMPLEX

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from .._arrays import Array
+from .._kernels import _bindings
 from .dense import UNIT_ROUNDOFF, fixed_noise, multiply, norm
-from .factorizations import LU, is_scalar, is_upper, keep_upper, qr
+from .factorizations import LU, is_scalar, is_upper, qr
 from .lapack import UNUSED, WORK, available, call, copy
 from .schur import schur
 
@@ -18,6 +19,8 @@ LARGEST_USEFUL_ERROR = 1e-5
 # Unrelated angles, so that no spectrum of roots of unity or of integers meets them all.
 _ANGLES = (0.0, math.pi / 2, 0.9, 2.2, 0.4)
 _PANEL = 128
+# The order from which our Hessenberg-triangular reduction measures faster than that of gges3.
+_OWN_REDUCTION_FROM = 64
 
 
 class PencilForm(NamedTuple):
@@ -35,7 +38,7 @@ class PencilForm(NamedTuple):
 
 def qz(A: Array, B: Array) -> PencilForm:
     """The backward stable generalized Schur form, with 2×2 blocks if it is real."""
-    form = _structured(A, B)
+    form = _structured(A, B) or _multishift(A, B)
     # The classical QZ may converge where the multishift one does not. Swapping the two matrices
     # gives it other shifts.
     for routine, swap in (("gges3", False), ("gges", False), ("gges", True)):
@@ -68,25 +71,49 @@ def _structured(A: Array, B: Array) -> PencilForm | None:
     return None
 
 
+def _multishift(A: Array, B: Array) -> PencilForm | None:
+    """What gges3 does, after our own Hessenberg-triangular reduction, which is faster."""
+    n, dtype = len(A), A.dtype
+    if n < _OWN_REDUCTION_FROM or not available("laqz0", dtype) or _isolates_eigenvalue(A, B):
+        return None
+    S, T, Q, Z, _ = form = hessenberg_triangular(A, B)
+    real_work = [np.empty(n, A.real.dtype)] if dtype.kind == "c" else []
+    arguments = (b"S", b"V", b"V", n, 1, n, S, n, T, n, *_eigenvalues(A), Q, n, Z, n, WORK)
+    return _checked(A, B, form, call("laqz0", dtype, *arguments, *real_work, 0, spare=_spare(n)))
+
+
+def _isolates_eigenvalue(A: Array, B: Array) -> bool:
+    """Whether permuting would split one off exactly, as LAPACK's drivers do."""
+    pattern = np.logical_or(A, B)
+    return any(pattern.sum(axis).min() <= 1 for axis in (0, 1))
+
+
 def _gges(routine: str, A: Array, B: Array) -> PencilForm | None:
     n, dtype = len(A), A.dtype
     S, T = copy(A), copy(B)
     Q, Z = np.empty_like(S), np.empty_like(S)
-    # Zeros, because the multishift QZ may read its shifts from here before it has set them.
-    eigenvalues = np.zeros((2 if dtype.kind == "c" else 3, n), dtype)
     real_work = [np.empty(8 * n, A.real.dtype)] if dtype.kind == "c" else []
-    arguments = (b"V", b"V", b"N", UNUSED, n, S, n, T, n, UNUSED, *eigenvalues, Q, n, Z, n, WORK)
-    # The query sizes the deflation windows for the whole pencil, but the call for the part that is
-    # left after permuting. Its answer has also been too small in some LAPACK releases.
-    spare = 16 * n + 4 * min(n, 400) ** 2
-    if call(routine, dtype, *arguments, *real_work, UNUSED, spare=spare):
-        return None
-    return PencilForm(S, T, Q, Z) if _measured_error(A, B, S, T, Q, Z) < _sane(A) else None
+    arguments = (b"V", b"V", b"N", UNUSED, n, S, n, T, n, UNUSED, *_eigenvalues(A), Q, n, Z, n)
+    info = call(routine, dtype, *arguments, WORK, *real_work, UNUSED, spare=_spare(n))
+    return _checked(A, B, PencilForm(S, T, Q, Z), info)
 
 
-def _sane(A: Array) -> float:
-    """Far above the error of any QZ that worked: a guard against one that only says so."""
-    return 1000 * len(A) ** 1.5 * UNIT_ROUNDOFF[A.dtype.char]
+def _eigenvalues(A: Array) -> Array:
+    """Zeros, because the multishift QZ may read its shifts from here before it has set them."""
+    return np.zeros((2 if A.dtype.kind == "c" else 3, len(A)), A.dtype)
+
+
+def _spare(n: int) -> int:
+    """The workspace query sizes the deflation windows for the whole pencil, but the call for the
+    part that is left after permuting. Its answer has also been too small in some LAPACK releases.
+    """
+    return 16 * n + 4 * min(n, 400) ** 2
+
+
+def _checked(A: Array, B: Array, form: PencilForm, info: int) -> PencilForm | None:
+    """The limit is far above the error of any QZ that worked: it stops one that only says so."""
+    limit = 1000 * len(A) ** 1.5 * UNIT_ROUNDOFF[A.dtype.char]
+    return form if not info and _measured_error(A, B, form) < limit else None
 
 
 def through_quotient(
@@ -119,7 +146,7 @@ def through_quotient(
     for start in range(0, len(S), _PANEL):  # in place, and with no temporary of full size
         U, V = S[:, start : start + _PANEL], T[:, start : start + _PANEL]
         U[:], V[:] = _combine(a * c, U, a * s, V), _combine(-b * s, U, b * c, V)
-    error = _measured_error(A, B, S, T, Q, Z)
+    error = _measured_error(A, B, PencilForm(S, T, Q, Z))
     return PencilForm(S, T, Q, Z, error) if error < LARGEST_USEFUL_ERROR else None
 
 
@@ -146,7 +173,8 @@ def _combine(x: float, A: Array, y: float, B: Array) -> Array:
     return result
 
 
-def _measured_error(A: Array, B: Array, S: Array, T: Array, Q: Array, Z: Array | None) -> float:
+def _measured_error(A: Array, B: Array, form: PencilForm) -> float:
+    S, T, Q, Z, _ = form
     return relative_error(A, S, Q, Z) + relative_error(B, T, Q, Z)
 
 
@@ -160,12 +188,7 @@ def relative_error(M: Array, T: Array, Q: Array | None, Z: Array | None) -> floa
 
 def hessenberg_triangular(A: Array, B: Array) -> PencilForm:
     """The backward stable form with S upper Hessenberg and T upper triangular."""
-    n, dtype = len(A), A.dtype
     Q, T = qr(B)
-    S, Z = multiply(Q, A, b"CN"), np.empty_like(Q)
-    arguments = (b"V", b"I", n, 1, n, S, n, T, n, Q, n, Z, n)
-    if available("gghd3", dtype):
-        call("gghd3", dtype, *arguments, WORK)
-    else:
-        call("gghrd", dtype, *arguments)
-    return PencilForm(keep_upper(S, subdiagonals=1), keep_upper(T), Q, Z)
+    S, Z = multiply(Q, A, b"CN"), np.eye(len(A), dtype=A.dtype, order="F")
+    _bindings.hessenberg_triangular(S, T, Q, Z)
+    return PencilForm(S, T, Q, Z)

@@ -98,22 +98,44 @@ def test_pencils(decompose, name, dtype):
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("name", MATRICES)
+def test_qz_after_our_own_reduction(name, dtype, monkeypatch):
+    if not pencils.available("laqz0", np.dtype(dtype)):
+        pytest.skip("this LAPACK has no multishift QZ")
+    monkeypatch.delattr(pencils, "_gges")  # no driver may stand in
+    A, B = draw(name, 90, dtype), draw("gaussian", 90, dtype, seed=1)
+    for pencil in ((A, B), (B, A)):
+        form = pencils.qz(*pencil)
+        for M, T in zip(pencil, form, strict=False):
+            assert_form(M, T, form.Q, form.Z)
+
+
+def test_an_isolated_eigenvalue_of_a_large_pencil_stays_exact():
+    A, B = (draw("gaussian", 70, float, seed) for seed in (0, 1))
+    A[9], B[9] = 0, 0
+    A[9, 30], B[9, 30] = 3, 7
+    form = pencils.qz(A, B)
+    assert (3, 7) in zip(form.S.diagonal(), form.T.diagonal(), strict=True)
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("n", [12, 70])
 @pytest.mark.parametrize("fault", ["missing", "no convergence", "wrong but confident"])
-def test_the_classical_qz_stands_in_for_the_multishift_one(fault, dtype, monkeypatch):
+def test_the_classical_qz_stands_in_for_the_multishift_one(fault, n, dtype, monkeypatch):
     called, call = [], pencils.call
 
     def faulty(routine, dtype, *arguments, **options):
         called.append(routine)
         info = call(routine, dtype, *arguments, **options)
-        if routine == "gges3":
-            arguments[5][0, 0] += 1
+        if routine != "gges":
+            arguments[5 if routine == "gges3" else 6][0, 0] += n
             return int(fault == "no convergence")
         return info
 
     monkeypatch.setattr(pencils, "call", faulty)
     if fault == "missing":
-        monkeypatch.setattr(pencils, "available", lambda routine, dtype: routine != "gges3")
-    A, B = (draw("gaussian", 12, dtype, seed) for seed in (0, 1))
+        monkeypatch.setattr(pencils, "available", lambda routine, dtype: routine == "gges")
+    A, B = (draw("gaussian", n, dtype, seed) for seed in (0, 1))
     form = pencils.qz(A, B)
     assert called[-1] == "gges"
     assert fault != "missing" or called == ["gges"]
@@ -154,11 +176,12 @@ def test_periodic_forms_with_all_factors_awkward(decompose, name, n, dtype):
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
-def test_hessenberg_triangular(dtype):
-    A, B = draw("gaussian", 20, dtype), draw("half-rank", 20, dtype)
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("n", [1, 2, 3, 20, 66, 67, 140])  # up to three batches of rotations
+def test_hessenberg_triangular(name, n, dtype):
+    A, B = draw(name, n, dtype), draw("half-rank", n, dtype)
     S, T, Q, Z, _ = pencils.hessenberg_triangular(A, B)
     assert_form(B, T, Q, Z)
     assert not np.tril(S, -2).any() and not T.diagonal(-1).any()
-    assert scipy.linalg.norm(Q @ S @ Z.conj().T - A) <= 600 * np.finfo(dtype).eps * np.linalg.norm(
-        A
-    )
+    allowed = 30 * n * np.finfo(dtype).eps
+    assert scipy.linalg.norm(Q @ S @ Z.conj().T - A) <= allowed * np.linalg.norm(A)
