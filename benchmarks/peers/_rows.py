@@ -129,6 +129,7 @@ def _memory_row(equation: str, n: int, *methods: str, name: str = "memory") -> R
 
 
 _MAIN_KINDS = ("sylvester", "generalized", "star")
+_OTHER_KINDS = ("generalized-star", "coupled", "like", "generalized-like")
 _TALL = ("auto", "schur", "hessenberg-schur")
 
 STANDARD = [
@@ -160,7 +161,7 @@ STANDARD = [
     _row("fallback", "generalized", 500, _methods("auto", "schur"),
          Comparison("auto", ("schur",), 1.5, "<=", "cost of falling back"), shape=_nearly_singular),
     *(_memory_row(equation, 500, "auto", "schur") for equation in _MAIN_KINDS),
-    _memory_row("generalized-star", 300, "auto", "schur"),
+    *(_memory_row(equation, 300, "auto", "schur") for equation in _OTHER_KINDS),
     Row("import", "", lambda bound: RECIPES["sylvester"].draw(0), lambda _: [enter.importing()],
         [Comparison("import", (), 0.05, "<=", "time added to import scipy.linalg")]),
 ]  # fmt: skip

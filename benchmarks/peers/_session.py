@@ -86,8 +86,9 @@ def _run_row(row: Row, profile: str) -> tuple[Race, list[dict[str, Any]]]:
     race = Race(row.field(problem), _PACES[profile])
     about: dict[str, Any] = {"row": row.name}
     if row.equation:
-        m, n = problem.rhs.shape
-        about.update(equation=row.equation, m=m, n=n, dtype=problem.rhs.dtype.name)
+        rhs = problem.rhs[0] if isinstance(problem.rhs, tuple) else problem.rhs
+        m, n = rhs.shape
+        about.update(equation=row.equation, m=m, n=n, dtype=rhs.dtype.name)
     # A target holds at its own size only.
     comparisons = [replace(c, target=None) if quick else c for c in row.comparisons]
     return race, [{**about, **race.judge(comparison)} for comparison in comparisons]

@@ -66,8 +66,10 @@ class Reflectors:
     def hessenberg(self) -> Array:
         return keep_upper(copy(self._vectors), subdiagonals=1)
 
-    def matrix(self) -> Array:
-        Z, n = copy(self._vectors), len(self._vectors)
+    def into_matrix(self) -> Array:
+        """Z itself, which takes the place of the factored form."""
+        Z, n = self._vectors, len(self._vectors)
+        del self._vectors
         call("orghr", Z.dtype, n, 1, n, Z, n, self._scalars, WORK)
         return Z
 

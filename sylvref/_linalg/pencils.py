@@ -107,7 +107,7 @@ def _spare(n: int) -> int:
     """The workspace query sizes the deflation windows for the whole pencil, but the call for the
     part that is left after permuting. Its answer has also been too small in some LAPACK releases.
     """
-    return 16 * n + 4 * min(n, 400) ** 2
+    return 16 * n + (min(n, 700) + 100) ** 2
 
 
 def _checked(A: Array, B: Array, form: PencilForm, info: int) -> PencilForm | None:
@@ -141,13 +141,20 @@ def through_quotient(
     del lu
     M, Z = reduce(M)
     Q, T = qr(copy(multiply(_combine(s / a, A, c / b, B), Z)), overwrite=True)
-    S = multiply(T, M)
-    del M
+    S = _upper_product(T, M)
     for start in range(0, len(S), _PANEL):  # in place, and with no temporary of full size
         U, V = S[:, start : start + _PANEL], T[:, start : start + _PANEL]
         U[:], V[:] = _combine(a * c, U, a * s, V), _combine(-b * s, U, b * c, V)
     error = _measured_error(A, B, PencilForm(S, T, Q, Z))
     return PencilForm(S, T, Q, Z, error) if error < LARGEST_USEFUL_ERROR else None
+
+
+def _upper_product(T: Array, M: Array) -> Array:
+    """TM for a Hessenberg M, in its place and without multiplying by most of its zeros."""
+    for start in range(0, len(M), _PANEL):
+        panel, rows = slice(start, start + _PANEL), slice(start + _PANEL + 1)
+        M[:, panel] = multiply(T[:, rows], M[rows, panel])
+    return M
 
 
 def _best_rotation(A: Array, a: float, B: Array, b: float) -> tuple[float, float, float, LU]:

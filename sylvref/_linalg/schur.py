@@ -43,7 +43,7 @@ def _iterated(M: Array) -> tuple[Array, Array]:
         T, Z = copy(M), None
     else:
         reflectors = Reflectors(M)
-        T, Z = reflectors.hessenberg(), reflectors.matrix()
+        T, Z = reflectors.hessenberg(), reflectors.into_matrix()
     return T, _bindings.schur(T, Z)
 
 

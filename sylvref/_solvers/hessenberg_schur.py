@@ -55,7 +55,7 @@ def _factor(sides: list[tuple[Any, Any]], n: int, cheap: bool) -> Solver:
 
 def _hessenberg(M: Array) -> tuple[Array, Array]:
     Z = Reflectors(M)
-    return Z.hessenberg(), Z.matrix()
+    return Z.hessenberg(), Z.into_matrix()
 
 
 class _Columns(Solver):

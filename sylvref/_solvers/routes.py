@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from .._arrays import Array
 from .._errors import SingularEquationError
 from .._linalg.dense import star
@@ -20,7 +18,15 @@ from .deflation import factor_rectangular_star
 from .hessenberg_schur import factor_hessenberg_schur
 from .kronecker import factor_kronecker
 from .operator import Operator, Product
-from .solver import Bases, Premultiplied, RealForm, Solver, Transformed, real_form
+from .solver import (
+    Bases,
+    Premultiplied,
+    RealForm,
+    Solver,
+    Transformed,
+    negate_lower_half,
+    real_form,
+)
 from .staircase import factor_staircase, minimal_index
 from .triangular import Diagonal, Triangular
 
@@ -221,9 +227,6 @@ def _through_real_form(operator: Operator, method: str) -> Solver:
     ((m, n),), ((p, q),) = operator.unknown_shapes, operator.rhs_shapes
     A, B, C, D = _coefficients(operator)
     A, B, C, D = (M if M is None else real_form(M) for M in (A, B, C if C is None else C.conj(), D))
-    A, D, J = _given(A), _given(D), np.eye(2 * p, dtype=np.finfo(operator.dtype).dtype, order="F")
-    for M in (A, D, J):
-        M[len(M) // 2 :] *= -1
+    A, D = negate_lower_half(_given(A)), negate_lower_half(_given(D))
     terms = (Product(0, 0, A, B), Product(0, 0, C, D))
-    inner = factor(Operator(terms, ((2 * m, 2 * n),), ((2 * p, 2 * q),), J.dtype), method)
-    return RealForm(Transformed(inner, (Bases(J, None),), (Bases(None, None),), inner.error))
+    return RealForm(factor(Operator(terms, ((2 * m, 2 * n),), ((2 * p, 2 * q),), A.dtype), method))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +11,14 @@ import numpy as np
 from .._arrays import Array
 from .._linalg.dense import fixed_noise, join, multiply, norm, star
 from .._linalg.factorizations import LU
+from .._linalg.lapack import copy
 from .._structure import Blocks
 from .eigenvalues import Clash
 from .stages import stage
 
 
 class Solver(ABC):
-    """The inverse of an operator. It never writes to its argument, and checks nothing."""
+    """The inverse of an operator. It checks nothing, and the caller owns what it returns."""
 
     # What an approximate decomposition misses, relative to the norm of the operator.
     error = 0.0
@@ -25,6 +27,10 @@ class Solver(ABC):
 
     @abstractmethod
     def solve(self, rhs: Blocks) -> Blocks: ...
+
+    def solve_overwriting(self, rhs: Blocks) -> Blocks:
+        """Unlike `solve`, this may use the memory of its argument."""
+        return self.solve(rhs)
 
     @abstractmethod
     def adjoint(self) -> Solver:
@@ -57,11 +63,22 @@ class Bases(NamedTuple):
     left: Array | None
     right: Array | None
 
-    def reduce(self, M: Array) -> Array:
-        return multiply(multiply(self.left, M, b"CN"), self.right)
+    def reduce(self, M: Array, overwrite: bool) -> Array:
+        """M', in memory that the caller may overwrite."""
+        return self._changed(M, b"CN", b"NN", overwrite)
 
     def restore(self, M: Array) -> Array:
-        return multiply(multiply(self.left, M), self.right, b"NC")
+        """M, for which M' gives up its memory."""
+        return self._changed(M, b"NN", b"NC", True)
+
+    def _changed(self, M: Array, left_ops: bytes, right_ops: bytes, overwrite: bool) -> Array:
+        half = multiply(self.left, M, left_ops)
+        if self.right is None:
+            return half if overwrite or half is not M else copy(M)
+        if half is M or not (overwrite and M.flags.f_contiguous):
+            return multiply(half, self.right, right_ops)
+        M.fill(0)
+        return multiply(half, self.right, right_ops, into=M)
 
 
 class Transformed(Solver):
@@ -77,11 +94,15 @@ class Transformed(Solver):
         self.inner, self.outputs, self.unknowns, self.error = inner, outputs, unknowns, error
 
     def solve(self, rhs: Blocks) -> Blocks:
-        return stage("transformation", self._solve, rhs)
+        return stage("transformation", self._solve, rhs, False)
 
-    def _solve(self, rhs: Blocks) -> Blocks:
-        reduced = self.inner.solve(tuple(map(Bases.reduce, self.outputs, rhs)))
-        return tuple(map(Bases.restore, self.unknowns, reduced))
+    def solve_overwriting(self, rhs: Blocks) -> Blocks:
+        return stage("transformation", self._solve, rhs, True)
+
+    def _solve(self, rhs: Blocks, overwrite: bool) -> Blocks:
+        blocks = tuple(map(Bases.reduce, self.outputs, rhs, repeat(overwrite)))
+        blocks = self.inner.solve_overwriting(blocks)
+        return tuple(map(Bases.restore, self.unknowns, blocks))
 
     def adjoint(self) -> Solver:
         return Transformed(self.inner.adjoint(), self.unknowns, self.outputs, self.error)
@@ -119,7 +140,7 @@ class Premultiplied(Solver):
     def solve(self, rhs: Blocks) -> Blocks:
         if self.is_adjoint:
             return (self.T.solve(self.inner.solve(rhs)[0], adjoint=True),)
-        return self.inner.solve((self.T.solve(rhs[0]),))
+        return self.inner.solve_overwriting((self.T.solve(rhs[0]),))
 
     def adjoint(self) -> Solver:
         return Premultiplied(self.inner.adjoint(), self.T, not self.is_adjoint)
@@ -130,35 +151,49 @@ class Premultiplied(Solver):
 
 def real_form(M: Array) -> Array:
     """The real matrix of twice the size that adds and multiplies as M does."""
-    return np.asfortranarray(np.block([[M.real, -M.imag], [M.imag, M.real]]))
+    m, n = M.shape
+    Z = np.empty((2 * m, 2 * n), M.real.dtype, order="F")
+    Z[:m, :n] = Z[m:, n:] = M.real
+    Z[m:, :n], Z[:m, n:] = M.imag, -M.imag
+    return Z
+
+
+def negate_lower_half(Z: Array) -> Array:
+    """``JZ`` for J = diag(I, -I), in place."""
+    Z[len(Z) // 2 :] *= -1
+    return Z
 
 
 class RealForm(Solver):
     """A solver for the equation between real forms, in which conjugation is a change of signs.
 
     That operator maps real forms to real forms, and likewise their orthogonal complement. So
-    projecting the computed solution on the real forms cannot enlarge its residual.
+    projecting the computed solution on the real forms cannot enlarge its residual. The inner solver
+    takes the equation multiplied by J from the left.
     """
 
-    def __init__(self, inner: Solver, probing: bool = False) -> None:
-        self.inner, self.probing, self.error = inner, probing, inner.error
+    def __init__(self, inner: Solver, probing: bool = False, is_adjoint: bool = False) -> None:
+        self.inner, self.error = inner, inner.error
+        self.probing, self.is_adjoint = probing, is_adjoint
 
     def solve(self, rhs: Blocks) -> Blocks:
         F = real_form(rhs[0])
         if self.probing:
             # Tiny pivots can send all of a real form to the complement, where the projection would
             # lose it. They then send the complement to the real forms.
-            noise = real_form(fixed_noise(rhs[0].shape, np.result_type(F, np.complex64), seed=2))
-            noise[len(F) // 2 :] *= -1
-            F += noise * (norm(F) / norm(noise))
-        (Z,) = self.inner.solve((F,))
+            noise = fixed_noise(rhs[0].shape, np.result_type(F, np.complex64), seed=2)
+            noise = noise * (norm(rhs[0]) / norm(noise))
+            F += negate_lower_half(real_form(noise))
+            del noise
+        (Z,) = self.inner.solve_overwriting((F if self.is_adjoint else negate_lower_half(F),))
+        Z = negate_lower_half(Z) if self.is_adjoint else Z
         m, n = Z.shape[0] // 2, Z.shape[1] // 2
         with np.errstate(all="ignore"):
             real, imag = (Z[:m, :n] + Z[m:, n:]) / 2, (Z[m:, :n] - Z[:m, n:]) / 2
         return (join(real, imag) if rhs[0].dtype.kind == "c" else np.asfortranarray(real),)
 
     def adjoint(self) -> Solver:
-        return RealForm(self.inner.adjoint(), self.probing)
+        return RealForm(self.inner.adjoint(), self.probing, not self.is_adjoint)
 
     def for_probing(self) -> Solver:
-        return RealForm(self.inner, probing=True)
+        return RealForm(self.inner, True, self.is_adjoint)

@@ -32,6 +32,9 @@ class Triangular(Solver):
         self.terms, self.dtype = terms, dtype
 
     def solve(self, rhs: Blocks) -> Blocks:
+        return self.solve_overwriting(tuple([np.array(F, order="F") for F in rhs]))
+
+    def solve_overwriting(self, rhs: Blocks) -> Blocks:
         if rhs[0].dtype == self.dtype:
             return stage("triangular", self._solve, rhs)
         real = self.solve(tuple(F.real for F in rhs))
@@ -39,7 +42,7 @@ class Triangular(Solver):
         return tuple(map(join, real, imag))
 
     def _solve(self, rhs: Blocks) -> Blocks:
-        X, last = tuple([np.array(F, order="F") for F in rhs]), self.terms[-1]
+        X, last = tuple(map(np.asfortranarray, rhs)), self.terms[-1]
         conjugate = last.conjugate or not last.transpose
         solve_triangular(self.terms, X, last.transpose, conjugate, tiny_pivot(self.dtype))
         return X

@@ -84,10 +84,11 @@ class Verified:
         return tuple(scaled(C, -shift - e) for C, e in zip(rhs, outputs, strict=True)), shift
 
     def _refined(self, solver: Solver, rhs: Blocks) -> tuple[Blocks, float]:
-        """The best iterate, and its relative residual in unit roundoffs."""
+        """The best iterate, and its relative residual in unit roundoffs: infinite if none."""
         hermitian = self._has_hermitian_solution(rhs[0])
         X = solver.solve(rhs) if self._paper is None else (self._paper(rhs[0]),)
-        best, last_error = (X, math.inf), math.inf
+        best: tuple[Blocks, float] = (), math.inf
+        last_error = math.inf
         for _ in range(_MAX_REFINEMENTS + 1):
             sizes = [norm(M) for M in X]
             if not sum(sizes) < math.inf:
@@ -96,10 +97,12 @@ class Verified:
                 X = (_hermitian_part(X[0]),)
             R, error, bound = stage("verification", self._residual, X, sizes, rhs)
             residual = error / bound if bound else (math.inf if error else 0.0)
-            best = (X, residual) if residual < best[1] else best
+            # An approximate solver's inaccurate iterate is not kept: the fallback would replace it.
+            if residual < best[1] and (residual <= _ACCEPT_UP_TO or not solver.error):
+                best = X, residual
             if residual <= _REFINE_ABOVE or not error < last_error / 2 or self._paper is not None:
                 break
-            R, last_error = solver.solve(R), error
+            R, last_error = solver.solve_overwriting(R), error
             X = tuple(np.add(M, correction, correction) for M, correction in zip(X, R, strict=True))
         return best
 
