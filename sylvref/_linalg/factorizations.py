@@ -1,5 +1,6 @@
 """LU and QR factorizations, and triangular masks."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,9 +80,30 @@ class Reflectors:
         if X.dtype != V.dtype:
             return join(self.apply(X.real, adjoint), self.apply(X.imag, adjoint))
         X, flag = copy(X), adjoint_flag(V) if adjoint else b"N"
-        # ormhr writes to the reflectors while it runs, so threads may not share them.
-        call("ormhr", V.dtype, b"L", flag, *X.shape, 1, n, copy(V), n, self._scalars, X, n, WORK)
+        if n > 1:
+            T, columns = self._block_factors, X.shape[1]
+            shape, work = (n - 1, columns, n - 1, len(T)), np.empty(len(T) * columns, V.dtype)
+            arguments = (_from(V, 1, 0), n, T, len(T), _from(X, 1, 0), n, work)
+            call("gemqrt", V.dtype, b"L", flag, *shape, *arguments)
         return X
+
+    @cached_property
+    def _block_factors(self) -> Array:
+        """ormhr would make these anew in each call, and write to the vectors that threads share."""
+        V, n = self._vectors, len(self._vectors)
+        block = min(_QR_BLOCK, n - 1)
+        T = np.zeros((block, n - 1), V.dtype, order="F")
+        for j in range(0, n - 1, block):
+            shape, vectors = (n - 1 - j, min(block, n - 1 - j)), _from(V, j + 1, j)
+            call(
+                "larft", V.dtype, b"F", b"C", *shape, vectors, n, self._scalars[j:], T[:, j:], block
+            )
+        return T
+
+
+def _from(M: Array, row: int, column: int) -> Array:
+    """The memory of a column-major matrix from this entry on, as LAPACK takes a submatrix."""
+    return M.reshape(-1, order="F")[row + column * len(M) :]
 
 
 def keep_upper(M: Array, subdiagonals: int = 0) -> Array:
@@ -90,8 +112,7 @@ def keep_upper(M: Array, subdiagonals: int = 0) -> Array:
     rows = m - 1 - subdiagonals
     if rows > 0:
         zero: Any = np.zeros(1, M.dtype)
-        start = M.reshape(-1, order="F")[1 + subdiagonals :]
-        call("laset", M.dtype, b"L", rows, n, zero, zero, start, m)
+        call("laset", M.dtype, b"L", rows, n, zero, zero, _from(M, 1 + subdiagonals, 0), m)
     return M
 
 

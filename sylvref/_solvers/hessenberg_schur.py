@@ -71,10 +71,9 @@ class _Columns(Solver):
         W = np.array(F, self.S.dtype, order="F")
         for j in reversed(range(W.shape[1])):
             column, solved = W[:, j : j + 1], W[:, j + 1 :]
-            if solved.size:
-                for left, right in ((self.H, self.S), (self.T, self.R)):
-                    known = multiply(solved, right[j : j + 1, j + 1 :], b"NC")
-                    multiply(left, known, b"NN", column, -1)
+            for left, right in ((self.H, self.S), (self.T, self.R)):
+                if (coupling := right[j : j + 1, j + 1 :]).any():
+                    multiply(left, multiply(solved, coupling, b"NC"), b"NN", column, -1)
             weights = np.array([[self.S[j, j]], [self.R[j, j]]]).conj()
             solve_hessenberg(self.H, self.T, weights, column, tiny_pivot(W.dtype))
         return (W,)
