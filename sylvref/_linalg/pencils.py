@@ -107,7 +107,7 @@ def _spare(n: int) -> int:
     """The workspace query sizes the deflation windows for the whole pencil, but the call for the
     part that is left after permuting. Its answer has also been too small in some LAPACK releases.
     """
-    return 16 * n + (min(n, 700) + 100) ** 2
+    return 16 * n + (min(n // 2, 700) + 100) ** 2
 
 
 def _checked(A: Array, B: Array, form: PencilForm, info: int) -> PencilForm | None:

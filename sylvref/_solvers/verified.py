@@ -97,11 +97,11 @@ class Verified:
                 X = (_hermitian_part(X[0]),)
             R, error, bound = stage("verification", self._residual, X, sizes, rhs)
             residual = error / bound if bound else (math.inf if error else 0.0)
-            # An approximate solver's inaccurate iterate is not kept: the fallback would replace it.
-            if residual < best[1] and (residual <= _ACCEPT_UP_TO or not solver.error):
-                best = X, residual
+            best = (X, residual) if residual < best[1] else best
             if residual <= _REFINE_ABOVE or not error < last_error / 2 or self._paper is not None:
                 break
+            if solver.error:  # the fallback catches a step that does harm, so save the memory
+                best = (), math.inf
             R, last_error = solver.solve_overwriting(R), error
             X = tuple(np.add(M, correction, correction) for M, correction in zip(X, R, strict=True))
         return best
