@@ -183,6 +183,8 @@ def _power_method(
 def _divided(x: Blocks, size: float) -> Blocks:
     """``x/size``, where size may lie outside the range of single precision."""
     fraction, shift = math.frexp(size)
+    if abs(shift) < 100:
+        return tuple(M / size for M in x)
     return tuple(scaled(M, -shift) / fraction for M in x)
 
 

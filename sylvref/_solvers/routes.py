@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,6 +13,7 @@ from .._linalg.pencils import PencilForm, cheap_qz, qz
 from .._linalg.periodic import cheap_periodic_qz, periodic_qz
 from .._linalg.schur import schur
 from .._linalg.threads import side_by_side
+from .correction import corrected_star
 from .deflation import factor_rectangular_star
 from .hessenberg_schur import factor_hessenberg_schur
 from .kronecker import factor_kronecker
@@ -206,17 +206,27 @@ def _transposing(operator: Operator, method: str, cheap: bool) -> Solver:
     conjugate, ((m, n),) = operator.conjugates, operator.unknown_shapes
     if m != n:
         return factor_rectangular_star(A, B, C, D, conjugate, partial(factor, method=method))
-    TB = TC = None
     if operator.terms[0].right is None:
-        TA, TD, P, U, error = (cheap_qz if cheap else qz)(A, star(D, conjugate))
-        V = Q = P
-    else:
-        decompose: Callable[..., Any] = cheap_periodic_qz if cheap else periodic_qz
-        TA, TB, TC, TD, U, V, P, Q, error = decompose(A, star(B, conjugate), C, star(D, conjugate))
-    if not conjugate:  # X = U·W·V★, and Bases applies the conjugate transpose
-        V, Q = (M if M is None else M.conj() for M in (V, Q))
+        return _star(A, star(D, conjugate), conjugate, cheap)
+    decompose = cheap_periodic_qz if cheap else periodic_qz
+    TA, TB, TC, TD, U, V, P, Q, error = decompose(A, star(B, conjugate), C, star(D, conjugate))
     terms = (Product(0, 0, TA, TB), Product(0, 0, TC, TD, True, conjugate))
-    return Transformed(Triangular(terms, operator.dtype), (Bases(P, Q),), (Bases(U, V),), error)
+    outputs, unknowns = _starred(P, Q, conjugate), _starred(U, V, conjugate)
+    return Transformed(Triangular(terms, operator.dtype), (outputs,), (unknowns,), error)
+
+
+def _star(A: Array, B: Array, conjugate: bool, cheap: bool) -> Solver:
+    """The solver of ``AX + X★B★``."""
+    S, T, Q, Z, error = form = (cheap_qz if cheap else qz)(A, B)
+    terms = (Product(0, 0, S, None), Product(0, 0, None, T, True, conjugate))
+    inner = corrected_star(Triangular(terms, A.dtype), A, B, form, conjugate)
+    outputs = _starred(Q, Q, conjugate)
+    return Transformed(inner, (outputs,), (outputs._replace(left=Z),), error)
+
+
+def _starred(U: Array | None, V: Array | None, conjugate: bool) -> Bases:
+    """For ``X = U·W·V★``, since Bases applies the conjugate transpose."""
+    return Bases(U, V if conjugate or V is None else V.conj())
 
 
 def _through_real_form(operator: Operator, method: str) -> Solver:

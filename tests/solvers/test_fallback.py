@@ -5,8 +5,10 @@ import pytest
 
 import sylvref as sr
 from sylvref._solvers import verified
+from sylvref._solvers.operator import Operator
+from sylvref._solvers.routes import factor
 
-from .judge import GENERALIZED_STARS, PROMISE, Problem, with_singular_values
+from .judge import GENERALIZED_STARS, PROMISE, STARS, Problem, with_singular_values
 
 
 @pytest.fixture
@@ -34,6 +36,24 @@ def test_refinement_vouches_for_a_coarse_decomposition(decisions):
         rhs = problem.random_rhs()
         assert problem.ratio(problem.equation().solve(rhs), rhs) <= PROMISE
     assert True in decisions
+
+
+@pytest.mark.parametrize("form", STARS, ids=str)
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("smallest", [(1, 4e-3), (4e-3, 0), (1e-5, 0)], ids=["B", "A", "both"])
+def test_a_coarse_star_form_is_corrected_before_any_refinement(form, dtype, smallest):
+    rng = np.random.default_rng(0)
+    values = [np.r_[np.linspace(1, 2, 59), value] for value in smallest]
+    A, B = (with_singular_values(rng, v, dtype) for v in values)
+    if max(smallest) < 1e-3:  # the pencil is rotated, so make every rotation ill conditioned
+        flatten = np.eye(60) - 0.99 / 60
+        A, B = A @ flatten, flatten @ B
+    problem = Problem(form, (A, B))
+    operator = Operator.of(problem.equation()._structure, dtype)
+    solver, rhs = factor(operator, "auto"), problem.random_rhs(complex)
+    assert problem.ratio(*solver.solve((rhs,)), rhs) <= 2
+    solver.inner = solver.core()
+    assert problem.ratio(*solver.solve((rhs,)), rhs) > 8
 
 
 def test_it_never_vouches_for_a_singular_equation(decisions):
