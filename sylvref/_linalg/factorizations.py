@@ -1,6 +1,5 @@
 """LU and QR factorizations, and triangular masks."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,6 +61,7 @@ class Reflectors:
     def __init__(self, M: Array) -> None:
         n = len(M)
         self._vectors, self._scalars = copy(M), np.zeros(n, M.dtype)
+        self._block_factors: Array | None = None  # cached_property's lock would not survive a fork
         call("gehrd", M.dtype, n, 1, n, self._vectors, n, self._scalars, WORK)
 
     def hessenberg(self) -> Array:
@@ -81,14 +81,15 @@ class Reflectors:
             return join(self.apply(X.real, adjoint), self.apply(X.imag, adjoint))
         X, flag = copy(X), adjoint_flag(V) if adjoint else b"N"
         if n > 1:
+            if self._block_factors is None:
+                self._block_factors = self._make_block_factors()
             T, columns = self._block_factors, X.shape[1]
             shape, work = (n - 1, columns, n - 1, len(T)), np.empty(len(T) * columns, V.dtype)
             arguments = (_from(V, 1, 0), n, T, len(T), _from(X, 1, 0), n, work)
             call("gemqrt", V.dtype, b"L", flag, *shape, *arguments)
         return X
 
-    @cached_property
-    def _block_factors(self) -> Array:
+    def _make_block_factors(self) -> Array:
         """ormhr would make these anew in each call, and write to the vectors that threads share."""
         V, n = self._vectors, len(self._vectors)
         block = min(_QR_BLOCK, n - 1)
