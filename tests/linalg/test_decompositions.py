@@ -128,7 +128,7 @@ def test_the_classical_qz_stands_in_for_the_multishift_one(fault, n, dtype, monk
         called.append(routine)
         info = call(routine, dtype, *arguments, **options)
         if routine != "gges":
-            arguments[5 if routine == "gges3" else 6][0, 0] += n
+            arguments[5 if routine == "gges3" else 6][0, 0] += 1
             return int(fault == "no convergence")
         return info
 
