@@ -10,6 +10,7 @@ import numpy as np
 from .._core.arrays import MatrixLike, float_type
 from .._core.errors import SingularEquationError
 from .._core.structure import Structure
+from .._solvers import small
 from .._solvers.checks import conditioning, measures
 from .factorization import Factorization, Solution, unpickled
 from .registry import KINDS
@@ -100,6 +101,8 @@ class Equation(Generic[Solution]):
         array([[1.],
                [1.]])
         """
+        if method in small.METHODS and (X := small.solve(self._structure, rhs)) is not None:
+            return X
         blocks = self._structure.read_rhs(rhs)
         return Factorization(self, method)._solve_or_warn(blocks)
 

@@ -1,10 +1,17 @@
 """The kind "coupled"."""
 
-from .._core.arrays import Array, MatrixLike, Pair, as_matrix
+from .._core.arrays import Array, MatrixLike, Pair
 from .._core.structure import Form, Structure, Term
 from .base import Equation
-from .forms import frozen
+from .forms import coefficient
 from .registry import kind
+
+_TERMS = (
+    Term(0, 0, "A1", None),
+    Term(0, 1, None, "B1"),
+    Term(1, 0, "A2", None),
+    Term(1, 1, None, "B2"),
+)
 
 
 @kind(
@@ -51,17 +58,11 @@ class CoupledSylvester(Equation[Pair]):
     B2: Array
 
     def __init__(self, A1: MatrixLike, B1: MatrixLike, A2: MatrixLike, B2: MatrixLike) -> None:
-        A1, B1 = as_matrix(A1, "A1"), as_matrix(B1, "B1")
-        A2, B2 = as_matrix(A2, "A2", A1.shape), as_matrix(B2, "B2", B1.shape)
+        A1, B1 = coefficient(A1, "A1"), coefficient(B1, "B1")
+        A2, B2 = coefficient(A2, "A2", A1.shape), coefficient(B2, "B2", B1.shape)
         (m, n), (p, k) = A1.shape, B1.shape
-        terms = (
-            Term(0, 0, "A1", None),
-            Term(0, 1, None, "B1"),
-            Term(1, 0, "A2", None),
-            Term(1, 1, None, "B2"),
-        )
-        coefficients = frozen(A1=A1, B1=B1, A2=A2, B2=B2)
+        coefficients = {"A1": A1, "B1": B1, "A2": A2, "B2": B2}
         shapes = ((n, k), (m, p)), ((m, k), (m, k))
         self._structure = Structure(
-            self.kind, coefficients, terms, *shapes, ("C1", "C2"), Form.COUPLED
+            self.kind, coefficients, _TERMS, *shapes, ("C1", "C2"), Form.COUPLED
         )

@@ -154,11 +154,10 @@ class Factorization(Generic[Solution]):
         structure = self._structure
         dtype = np.promote_types(structure.dtype, float_type(rhs))
         factors = self._compiled(dtype)
-        if (
-            factors is not None
-            and (X := factors.solve(to_float(rhs[0], dtype), adjoint)) is not None
-        ):
-            return X, None
+        if factors is not None:
+            X = factors.solve(structure.pack([to_float(C, dtype) for C in rhs]), adjoint)
+            if X is not None:
+                return X, None
         if structure.is_empty:
             shapes = structure.rhs_shapes if adjoint else structure.unknown_shapes
             return structure.pack([np.zeros(shape, dtype) for shape in shapes]), None
@@ -167,8 +166,8 @@ class Factorization(Generic[Solution]):
 
     def _compiled(self, dtype: np.dtype[Any]) -> small.Factors | None:
         """The factors of the path for small equations, if it takes this one."""
-        if self._method not in ("auto", "schur") or stages.is_recording():
-            return None  # that path is one call, which has no stages to record
+        if self._method not in small.METHODS or stages.is_recording():
+            return None
         if dtype not in self._small:
             self._small[dtype] = small.factor(self._structure, dtype)
         return self._small[dtype]

@@ -3,43 +3,54 @@
 from typing import Any
 
 from .._core.arrays import Array, Shape, as_matrix
-from .._core.involution import STARS, Involution
+from .._core.involution import IDENTITY, STARS, Involution
 from .._core.structure import Form, Structure, Term
+from .._linalg.kernels.small._small import frozen_copy
+
+# The first term of each form, and the second for the maps that every equation shares. Making a term
+# would take a tenth of a small solve.
+_AX, _AXB = Term(0, 0, "A", None), Term(0, 0, "A", "B")
+_XB = {f: Term(0, 0, None, "B", f) for f in (IDENTITY, *STARS.values())}
+_CXD = {f: Term(0, 0, "C", "D", f) for f in _XB}
 
 
 def one_sided(kind: str, A: Any, B: Any, f: Involution) -> Structure:
     """``AX + f(X)B = C``."""
     if f.transpose:
-        A = as_matrix(A, "A")
-        B = as_matrix(B, "B", A.shape[::-1])
+        A = coefficient(A, "A")
+        B = coefficient(B, "B", A.shape[::-1])
     else:
         A, B = square(A, "A"), square(B, "B")
-    terms = (Term(0, 0, "A", None), Term(0, 0, None, "B", f))
-    unknown = _fitted((A.shape[1], B.shape[1]), f)
-    rhs = (A.shape[0], B.shape[1])
-    return Structure(kind, frozen(A=A, B=B), terms, (unknown,), (rhs,), ("C",), Form.ONE_SIDED)
+    terms = _AX, _XB.get(f) or Term(0, 0, None, "B", f)
+    (p, m), (_, n) = A.shape, B.shape
+    unknown = _fitted((m, n), f)
+    return Structure(kind, {"A": A, "B": B}, terms, (unknown,), ((p, n),), ("C",), Form.ONE_SIDED)
 
 
 def two_sided(kind: str, A: Any, B: Any, C: Any, D: Any, f: Involution) -> Structure:
     """``AXB + C f(X) D = E``."""
-    A, B = as_matrix(A, "A"), as_matrix(B, "B")
+    A, B = coefficient(A, "A"), coefficient(B, "B")
     (p, m), (n, q) = A.shape, B.shape
     rows, columns = (n, m) if f.transpose else (m, n)
-    C, D = as_matrix(C, "C", (p, rows)), as_matrix(D, "D", (columns, q))
-    terms = (Term(0, 0, "A", "B"), Term(0, 0, "C", "D", f))
-    coefficients, unknown = frozen(A=A, B=B, C=C, D=D), _fitted((m, n), f)
+    C, D = coefficient(C, "C", (p, rows)), coefficient(D, "D", (columns, q))
+    terms = _AXB, _CXD.get(f) or Term(0, 0, "C", "D", f)
+    coefficients, unknown = {"A": A, "B": B, "C": C, "D": D}, _fitted((m, n), f)
     return Structure(kind, coefficients, terms, (unknown,), ((p, q),), ("E",), Form.TWO_SIDED)
 
 
-def frozen(**coefficients: Array) -> dict[str, Array]:
-    for matrix in coefficients.values():
+def coefficient(value: Any, name: str, shape: Shape | None = None) -> Array:
+    """A checked, read-only copy. `as_matrix` reads all but plain arrays, and words the errors."""
+    matrix = frozen_copy(value)
+    if matrix is None or (shape is not None and matrix.shape != shape):
+        matrix = as_matrix(value, name, shape)
         matrix.setflags(write=False)
-    return coefficients
+    return matrix
 
 
 def square(value: Any, name: str) -> Array:
-    matrix = as_matrix(value, name)
-    if matrix.shape[0] != matrix.shape[1]:
+    matrix = coefficient(value, name)
+    rows, columns = matrix.shape
+    if rows != columns:
         raise ValueError(f"{name} must be square, but has shape {matrix.shape}")
     return matrix
 

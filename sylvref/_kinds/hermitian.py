@@ -1,13 +1,14 @@
 """What the Lyapunov and the Stein equation share. Both map Hermitian matrices to Hermitian ones."""
 
 import warnings
+from functools import cache
 
-from .._core.arrays import Array, MatrixLike, as_array, as_matrix
+from .._core.arrays import Array, MatrixLike, as_array
 from .._core.errors import IllConditionedWarning
 from .._core.structure import Form, Structure, Term
 from .._solvers.gramian.tasks import gramian_factor
 from .base import Equation
-from .forms import frozen, square
+from .forms import coefficient, square
 from .registry import KINDS
 
 
@@ -19,7 +20,7 @@ class HermitianEquation(Equation[Array]):
 
     def __init__(self, A: MatrixLike, E: MatrixLike | None = None) -> None:
         A = square(A, "A")
-        given = {"A": A} if E is None else {"A": A, "E": as_matrix(E, "E", A.shape)}
+        given = {"A": A} if E is None else {"A": A, "E": coefficient(E, "E", A.shape)}
         self._structure = hermitian_structure(self.kind, given)
 
     def gramian_factor(self, B: MatrixLike) -> Array:
@@ -98,12 +99,21 @@ def along_states(value: MatrixLike, name: str, n: int, axis: int) -> Array:
 
 def hermitian_structure(kind: str, given: dict[str, Array]) -> Structure:
     """`given` holds A under the caller's name for it, and then E if there is one."""
-    form, (a, *descriptor) = KINDS[kind].form, given
-    e, e_adjoint = ("E", "Eᴴ") if descriptor else (None, None)
+    form, terms, adjoint_names = _pattern(kind, *given)
+    coefficients = given.copy()
+    for name, M in zip(adjoint_names, given.values(), strict=True):
+        coefficients[name] = adjoint = M.conj().T
+        adjoint.setflags(False)
+    shapes = (M.shape,)
+    return Structure(kind, coefficients, terms, shapes, shapes, ("C",), form)
+
+
+@cache
+def _pattern(kind: str, a: str, e: str | None = None) -> tuple[Form, tuple[Term, ...], list[str]]:
+    """The form, the terms, and the names of the adjoints of the matrices that are given."""
+    form, a_adjoint, e_adjoint = KINDS[kind].form, f"{a}ᴴ", e and f"{e}ᴴ"
     if form is Form.LYAPUNOV:
-        terms = Term(0, 0, a, e_adjoint), Term(0, 0, e, f"{a}ᴴ")
+        terms = Term(0, 0, a, e_adjoint), Term(0, 0, e, a_adjoint)
     else:
-        terms = Term(0, 0, a, f"{a}ᴴ"), Term(0, 0, e, e_adjoint, sign=-1)
-    adjoints = {f"{name}ᴴ": M.conj().T for name, M in given.items()}
-    shapes = (given[a].shape,)
-    return Structure(kind, frozen(**given, **adjoints), terms, shapes, shapes, ("C",), form)
+        terms = Term(0, 0, a, a_adjoint), Term(0, 0, e, e_adjoint, sign=-1)
+    return form, terms, [a_adjoint, e_adjoint] if e_adjoint else [a_adjoint]

@@ -19,6 +19,7 @@ from .checks.answers import DOUBTFUL_ERROR, LOST_SHARE
 from .checks.refinement import ENTRY_SLACK, REFINE_ABOVE
 from .checks.singularity import MISS_RATE, ROUNDING
 from .select import QUOTIENT_FROM
+from .stages import is_recording
 
 # Up to this order, the general path's blocking and second thread do not make up for its overhead.
 LARGEST_ORDER = 160
@@ -38,36 +39,47 @@ SYLVESTER, LYAPUNOV, STEIN = (
     Path(form, LARGEST_ORDER, _THRESHOLDS)
     for form in (_small.STANDARD, _small.LYAPUNOV, _small.STEIN)
 )
-_PENCIL, _STAR_T, _STAR_H, _LYAPUNOV_E, _STEIN_E = (
-    Path(form, QUOTIENT_FROM - 1, _THRESHOLDS)
-    for form in (_small.PENCIL, _small.STAR_T, _small.STAR_H, _small.LYAPUNOV_E, _small.STEIN_E)
-)
-# By form, by whether f transposes and conjugates, and by the sign of the second term.
+METHODS = ("auto", "schur")
+
+
+def _by_qz(form: int) -> Path:
+    return Path(form, QUOTIENT_FROM - 1, _THRESHOLDS)
+
+
+# By form, by whether f transposes and conjugates, by the sign of the last term, and by the number
+# of coefficients, among which a Lyapunov or Stein equation counts their adjoints.
 _PATHS = {
-    (Form.ONE_SIDED, False, False, 1): SYLVESTER,
-    (Form.ONE_SIDED, True, False, 1): _STAR_T,
-    (Form.ONE_SIDED, True, True, 1): _STAR_H,
-    (Form.TWO_SIDED, False, False, 1): _PENCIL,
+    (Form.ONE_SIDED, False, False, 1, 2): SYLVESTER,
+    (Form.ONE_SIDED, True, False, 1, 2): _by_qz(_small.STAR_T),
+    (Form.ONE_SIDED, True, True, 1, 2): _by_qz(_small.STAR_H),
+    (Form.TWO_SIDED, False, False, 1, 4): _by_qz(_small.PENCIL),
+    (Form.COUPLED, False, False, 1, 4): _by_qz(_small.COUPLED),
+    (Form.LYAPUNOV, False, False, 1, 2): LYAPUNOV,
+    (Form.LYAPUNOV, False, False, 1, 4): _by_qz(_small.LYAPUNOV_E),
+    (Form.STEIN, False, False, -1, 2): STEIN,
+    (Form.STEIN, False, False, -1, 4): _by_qz(_small.STEIN_E),
 }
-# By form, and by whether E is given.
-_HERMITIAN_PATHS = {
-    (Form.LYAPUNOV, False): LYAPUNOV,
-    (Form.LYAPUNOV, True): _LYAPUNOV_E,
-    (Form.STEIN, False): STEIN,
-    (Form.STEIN, True): _STEIN_E,
-}
+
+
+def path_for(structure: Structure) -> Path | None:
+    """The path for this form of equation, if it has one."""
+    last = structure.terms[-1]
+    f, count = last.f, len(structure.coefficients)
+    if f.similarity is not None or is_recording():  # one call has no stages to record
+        return None
+    return _PATHS.get((structure.form, f.transpose, f.conjugate, last.sign, count))
+
+
+def solve(structure: Structure, rhs: Any) -> Any:
+    """The solution, if all matrices are arrays of one floating type and nothing is in doubt."""
+    path = path_for(structure)
+    return path and path.solve(tuple(structure.coefficients.values()), rhs)
 
 
 def factor(structure: Structure, dtype: np.dtype[Any]) -> Factors | None:
     """The compiled factors in this type, or None if the general path must serve."""
-    form, f, matrices = structure.form, structure.f, list(structure.coefficients.values())
-    if f.similarity is not None or max(structure.unknown_shapes[0]) > LARGEST_ORDER:
-        return None
-    path = _PATHS.get((form, f.transpose, f.conjugate, structure.terms[-1].sign))
-    if path is None:
-        path = _HERMITIAN_PATHS.get((form, structure.has_descriptor))
-        del matrices[len(matrices) // 2 :]  # the adjoints of the first half
-    if path is None:
+    path, matrices = path_for(structure), structure.coefficients.values()
+    if path is None or max(structure.unknown_shapes[0]) > LARGEST_ORDER:
         return None
     return path.factor(tuple([M if M.dtype == dtype else to_float(M, dtype) for M in matrices]))
 

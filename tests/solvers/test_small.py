@@ -2,6 +2,7 @@
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,23 +10,27 @@ from threadpoolctl import threadpool_limits
 
 import sylvref as sr
 from sylvref._kinds import factorization
+from sylvref._linalg.kernels.small._small import frozen_copy
 from sylvref._solvers import small
 
 from .judge import (
+    COUPLED,
     DTYPES,
     GENERALIZED,
     HERMITIANS,
     PROMISE,
     STARS,
     SYLVESTER,
+    blockwise,
     distance,
     each_form,
+    flat,
     noise,
     random_problem,
 )
 from .units import PATTERNS, in_other_units
 
-SERVED = [SYLVESTER, GENERALIZED, *STARS, *HERMITIANS]
+SERVED = [SYLVESTER, GENERALIZED, COUPLED, *STARS, *HERMITIANS]
 DROP_INS = [sr.solve_sylvester, sr.solve_continuous_lyapunov, sr.solve_discrete_lyapunov]
 
 
@@ -44,7 +49,9 @@ def outcome(solve):
             return None, [repr(error)]
 
 
-@pytest.mark.parametrize("kind", ["sylvester", "generalized", "star", "lyapunov", "stein"])
+@pytest.mark.parametrize(
+    "kind", ["sylvester", "generalized", "coupled", "star", "lyapunov", "stein"]
+)
 def test_both_paths_agree_on_every_family(kind, monkeypatch):
     served = 0
     for seed, (name, variant) in enumerate(sr.families.combinations(kind, 4)):
@@ -55,19 +62,15 @@ def test_both_paths_agree_on_every_family(kind, monkeypatch):
                 X, words = outcome(lambda: equation.solve(rhs))  # noqa: B023
                 served += small.factor(equation._structure, equation._structure.dtype) is not None
                 with monkeypatch.context() as patch:
-                    patch.setattr(small, "factor", lambda *_: None)
+                    patch.setattr(small, "path_for", lambda *_: None)
                     expected, expected_words = outcome(lambda: equation.solve(rhs))  # noqa: B023
                 assert words == expected_words, name
                 if expected is not None and not np.array_equal(X, expected):
+                    X, expected = np.asarray(X), np.asarray(expected)
                     assert (X.dtype, X.shape) == (expected.dtype, expected.shape)
                     bound = 2 * PROMISE * np.finfo(dtype).eps * problem.equation.condition()
-                    assert (
-                        distance(
-                            X / case.units if case is not problem else X,
-                            expected / (case.units if case is not problem else 1),
-                        )
-                        < bound
-                    ), name
+                    units = 1 if case is problem else np.asarray(case.units)
+                    assert distance(X / units, expected / units) < bound, name
     assert served > 20
 
 
@@ -80,14 +83,15 @@ def test_ordinary_equations_never_leave_it(form, dtype):
         for pattern in ("full", "triangular", "cascade"):
             problem = random_problem(form, m, n, dtype, seed).map(PATTERNS[pattern])
             X = problem.random_unknown(dtype)
-            rhs, factored = problem.lhs(X).astype(dtype), problem.equation().factor()
+            rhs = blockwise(lambda C: C.astype(dtype), problem.lhs(X))
+            factored = problem.equation().factor()
             assert distance(factored.solve(rhs), X) < 50 * np.finfo(dtype).eps
             assert np.array_equal(factored.solve(rhs), problem.equation().solve(rhs, "schur"))
             Y = factored.solve_adjoint(X)
-            assert np.vdot(Y, rhs).real == pytest.approx(np.vdot(X, X).real, rel=1e-4)
-        changed, rhs, back = in_other_units(
-            problem := random_problem(form, m, n, dtype), problem.lhs(X).astype(dtype), seed, span
-        )
+            assert np.vdot(flat(Y), flat(rhs)).real == pytest.approx(np.vdot(X, X).real, rel=1e-4)
+        problem = random_problem(form, m, n, dtype)
+        rhs = blockwise(lambda C: C.astype(dtype), problem.lhs(X))
+        changed, rhs, back = in_other_units(problem, rhs, seed, span)
         found = changed.equation().solve(rhs)
         assert distance(back(found), X) < 50 * np.finfo(dtype).eps
         assert changed.map(np.complex128).ratio(found, rhs) <= PROMISE
@@ -98,6 +102,58 @@ def test_it_takes_models_in_their_own_units():
     w = 2000 * np.pi
     X = sr.solve_lyapunov(np.array([[0, 1], [-(w**2), -w / 1000]]), -np.diag([0.0, 1]))
     assert X.diagonal() == pytest.approx([500 / w**3, 500 / w], rel=1e-12, abs=0)
+
+
+@pytest.mark.usefixtures("no_general_path")
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("scalars", [(0,), (2,), (1, 2), (2, 3), (0, 2, 3)])
+@each_form([GENERALIZED, COUPLED])
+def test_a_multiple_of_the_identity_may_stand_anywhere_in_a_pencil(form, scalars, dtype):
+    problem = random_problem(form, 5, 4, dtype)
+    matrices = [
+        (M[0, 0] * np.eye(len(M))).astype(dtype) if k in scalars else M
+        for k, M in enumerate(problem.coefficients)
+    ]
+    problem = replace(problem, coefficients=tuple(matrices))
+    X, factored = problem.random_unknown(dtype), problem.equation().factor()
+    rhs = blockwise(lambda C: C.astype(dtype), problem.lhs(X))
+    assert distance(factored.solve(rhs), X) < 50 * np.finfo(dtype).eps
+    Y = factored.solve_adjoint(X)
+    assert np.vdot(flat(Y), flat(rhs)).real == pytest.approx(np.vdot(X, X).real, rel=1e-4)
+
+
+@pytest.mark.usefixtures("no_general_path")
+@pytest.mark.parametrize(
+    "powers", [(60, 0, 0, 0), (0, -70, 0, 0), (0, 0, 50, -50), (9, 40, -30, 3)]
+)
+def test_each_coupled_equation_and_unknown_may_have_units_of_its_own(powers):
+    first, second, x, y = (2.0**power for power in powers)
+    problem = random_problem(COUPLED, 4, 3)
+    (A1, B1, A2, B2), (X, Y) = problem.coefficients, problem.random_unknown()
+    C1, C2 = problem.lhs((X, Y))
+    equation = sr.CoupledSylvester(first * x * A1, first * y * B1, second * x * A2, second * y * B2)
+    found = equation.solve((first * C1, second * C2))
+    assert distance((x * found[0], y * found[1]), (X, Y)) < 1e-14
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("shape", [(0, 3), (1, 1), (3, 2), (70, 33)])
+def test_a_coefficient_is_copied_from_any_layout(shape, dtype):
+    M = noise(np.random.default_rng(0), shape, dtype)
+    views = [M, np.asfortranarray(M), M[::-1, ::2], np.broadcast_to(M[:, :1], shape)]
+    for view in views:
+        copy = frozen_copy(view)
+        assert np.array_equal(copy, view)
+        assert (copy.dtype, copy.flags.f_contiguous, copy.flags.writeable) == (dtype, True, False)
+        assert not np.shares_memory(copy, view)
+    parts = M.view(M.real.dtype).reshape(-1)
+    for place in {0, len(parts) // 2, len(parts) - 1} if M.size else ():
+        for bad in (np.nan, np.inf, -np.inf):
+            parts[place] = bad
+            assert frozen_copy(M) is None
+            assert frozen_copy(M.T) is None
+        parts[place] = np.finfo(dtype).max
+        assert frozen_copy(M) is not None
 
 
 def stack_for(solve, count, n, dtype=float):

@@ -186,7 +186,7 @@ claim(
     "some scalar equations to the general path.)",
     families=[
         sweep(kind, kind, pairs, (2, 3, 4, 5, 6, 9, 13, 22), (8, 48, 480))
-        for kind in ("sylvester", "generalized", "star", "lyapunov", "stein")
+        for kind in ("sylvester", "generalized", "coupled", "star", "lyapunov", "stein")
         if (
             pairs := [pair for pair in _pairs(kind) if pair[0] in ("circle", "complex-eigenvalues")]
         )

@@ -8,9 +8,11 @@ from sylvref._linalg.kernels._bindings cimport Kernels, kernels_for
 
 cnp.import_array()
 
+include "copying.pxi"
+
 cdef extern from "small.h" nogil:
     cpdef enum:
-        STANDARD, PENCIL, STAR_T, STAR_H, LYAPUNOV, STEIN, LYAPUNOV_E, STEIN_E
+        STANDARD, PENCIL, COUPLED, STAR_T, STAR_H, LYAPUNOV, STEIN, LYAPUNOV_E, STEIN_E
     enum: FORMS
     ctypedef struct Strided:
         char* data
@@ -26,11 +28,11 @@ cdef extern from "small.h" nogil:
         size_t (*bytes)(int, int, int) noexcept nogil
         int (*factor)(const SmallEquation*, void*) noexcept nogil
         void (*adjoint)(const void*, void*) noexcept nogil
-        int (*solve)(const void*, Strided, int, Strided) noexcept nogil
+        int (*solve)(const void*, const Strided*, int, const Strided*) noexcept nogil
     const SmallSolver small_s, small_d, small_c, small_z
 
 # For each form, the number of coefficients.
-cdef int[8] COUNTS = [2, 4, 2, 2, 1, 1, 2, 2]
+cdef int[9] COUNTS = [2, 4, 4, 2, 2, 1, 1, 2, 2]
 # From this order a solve is long enough to be worth releasing the GIL.
 cdef int RELEASE_FROM = 8
 
@@ -63,6 +65,23 @@ cdef cnp.ndarray empty(int m, int n, int dtype):
     return cnp.PyArray_EMPTY(2, shape, dtype, True)
 
 
+cdef object prepare_blocks(int form, int m, int n, int dtype, rhs, Strided* C, Strided* X):
+    """Describe the right-hand side in C and a new solution in X. Return that, or None if `rhs` is
+    not for this path. Both are pairs for COUPLED.
+    """
+    if form != COUPLED:
+        if not fits(rhs, dtype, 2, m, n):
+            return None
+        solution = empty(m, n, dtype)
+        C[0], X[0] = strided(<cnp.ndarray>rhs), strided(solution)
+        return solution
+    if type(rhs) is not tuple or len(<tuple>rhs) != 2:
+        return None
+    first = prepare_blocks(PENCIL, m, n, dtype, (<tuple>rhs)[0], C, X)
+    second = prepare_blocks(PENCIL, m, n, dtype, (<tuple>rhs)[1], C + 1, X + 1)
+    return None if first is None or second is None else (first, second)
+
+
 cdef class Memory:
     cdef void* data
 
@@ -92,7 +111,7 @@ cdef class Path:
     cdef int read(self, tuple coefficients, int ndim, SmallEquation* equation) except -2:
         """Describe the equation. Return its NumPy type number, or -1 if it is not for this path."""
         cdef int k, count = COUNTS[self.form]
-        if len(coefficients) != count:
+        if len(coefficients) < count:
             raise ValueError(f"expected {count} coefficients")
         first, last = coefficients[0], coefficients[count - 1]
         if not (cnp.PyArray_CheckExact(first) and cnp.PyArray_CheckExact(last)
@@ -100,7 +119,7 @@ cdef class Path:
             return -1
         cdef int dtype = cnp.PyArray_TYPE(<cnp.ndarray>first)
         cdef Py_ssize_t order, m = (<cnp.ndarray>first).shape[ndim - 1]
-        cdef Py_ssize_t n = (<cnp.ndarray>last).shape[ndim - 1] if self.form <= PENCIL else m
+        cdef Py_ssize_t n = (<cnp.ndarray>last).shape[ndim - 1] if self.form <= COUPLED else m
         if solver_for(dtype) == NULL or not (0 < min(m, n) and max(m, n) <= self.largest_order):
             return -1
         for k in range(count):
@@ -113,15 +132,20 @@ cdef class Path:
         return dtype
 
     def solve(self, tuple coefficients not None, rhs, int sign=1):
-        """The solution for sign·rhs. All the matrices must be arrays of one floating type."""
+        """The solution for sign·rhs. All the matrices must be arrays of one floating type.
+
+        Coefficients beyond those of the form, such as the adjoint of A, are not read.
+        """
         cdef SmallEquation equation
         cdef int solved, dtype = self.read(coefficients, 2, &equation)
-        if dtype < 0 or not fits(rhs, dtype, 2, equation.m, equation.n):
+        cdef Strided[2] C, result
+        if dtype < 0:
+            return None
+        X = prepare_blocks(self.form, equation.m, equation.n, dtype, rhs, C, result)
+        if X is None:
             return None
         cdef const SmallSolver* solver = solver_for(dtype)
         cdef Memory memory = allocate(solver.bytes(self.form, equation.m, equation.n))
-        cdef cnp.ndarray X = empty(equation.m, equation.n, dtype)
-        cdef Strided C = strided(<cnp.ndarray>rhs), result = strided(X)
         cdef void* factors = memory.data
         if max(equation.m, equation.n) < RELEASE_FROM:
             solved = solver.factor(&equation, factors) and solver.solve(factors, C, sign, result)
@@ -148,7 +172,7 @@ cdef class Path:
         """Solve along the first axis into X, and mark the equations that were `solved`."""
         cdef SmallEquation equation
         cdef int k, clear = 0, dtype = self.read(coefficients, 3, &equation)
-        if dtype < 0 or not fits(rhs, dtype, 3, equation.m, equation.n):
+        if dtype < 0 or self.form == COUPLED or not fits(rhs, dtype, 3, equation.m, equation.n):
             return
         cdef unsigned char[::1] marks = solved.view("u1")
         if not (fits(X, dtype, 3, equation.m, equation.n) and X.flags.writeable):
@@ -157,7 +181,7 @@ cdef class Path:
             if len(M) != len(marks):
                 raise ValueError("the stacks differ in length")
         cdef Py_ssize_t[4] steps = [0, 0, 0, 0]
-        for k in range(len(coefficients)):
+        for k in range(COUNTS[self.form]):
             steps[k] = (<cnp.ndarray>coefficients[k]).strides[0]
         cdef bint shared = not (steps[0] or steps[1] or steps[2] or steps[3])
         cdef const SmallSolver* solver = solver_for(dtype)
@@ -169,7 +193,7 @@ cdef class Path:
             for index in range(marks.shape[0]):
                 if index == 0 or not shared:
                     clear = solver.factor(&equation, memory.data)
-                marks[index] = clear and solver.solve(memory.data, C, 1, result)
+                marks[index] = clear and solver.solve(memory.data, &C, 1, &result)
                 for k in range(COUNTS[equation.form]):
                     equation.coefficients[k].data += steps[k]
                 C.data += rhs_step
@@ -187,7 +211,11 @@ cdef class Factors:
         raise TypeError("use Path.factor")
 
     def solve(self, rhs, bint adjoint):
-        if self.forward is None or not fits(rhs, self.dtype, 2, self.m, self.n):
+        cdef Strided[2] C, result
+        if self.forward is None:
+            return None
+        X = prepare_blocks(self.path.form, self.m, self.n, self.dtype, rhs, C, result)
+        if X is None:
             return None
         cdef const SmallSolver* solver = solver_for(self.dtype)
         cdef Memory memory = self.backward if adjoint else self.forward
@@ -195,8 +223,6 @@ cdef class Factors:
             memory = allocate(solver.bytes(self.path.form, self.m, self.n))
             solver.adjoint(self.forward.data, memory.data)
             self.backward = memory
-        cdef cnp.ndarray X = empty(self.m, self.n, self.dtype)
-        cdef Strided C = strided(<cnp.ndarray>rhs), result = strided(X)
         cdef int solved
         with nogil:
             solved = solver.solve(memory.data, C, 1, result)

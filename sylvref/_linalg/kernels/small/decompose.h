@@ -1,31 +1,44 @@
 /* The triangular forms of a small equation, its adjoint, and the probe for singularity. */
 
-/* The Schur form of first, or the generalized one if there is a second matrix, in place. */
+/* The Schur form of first, or the generalized one if there is a second matrix, in place. The bases
+   become those of the first block. */
 static int triangularize(Factors *f, int side, int order, Scalar *first, Scalar *second) {
-    f->Q[side] = f->Z[side] = new_square(f, order);
-    if (second) {
-        f->Z[side] = new_square(f, order);
-        return f->kernels->qz(order, first, second, f->Q[side], f->Z[side]) == SUCCESS;
+    Scalar *Q = f->Q[0][side] = f->Z[0][side] = new_square(f, order);
+    if (second && is_multiple_of_identity(order, first)) {
+        first = second;
+    } else if (second && !is_multiple_of_identity(order, second)) {
+        f->Z[0][side] = new_square(f, order);
+        return f->kernels->qz(order, first, second, Q, f->Z[0][side]) == SUCCESS;
     }
-    memset(f->Z[side], 0, (size_t)order * order * sizeof(Scalar));
-    for (int i = 0; i < order; i++) AT(f->Z[side], order, i, i) = 1;
-    return f->kernels->schur(order, first, f->Z[side], f->kernels->small_gemm) == SUCCESS;
+    memset(Q, 0, (size_t)order * order * sizeof(Scalar));
+    for (int i = 0; i < order; i++) AT(Q, order, i, i) = 1;
+    return f->kernels->schur(order, first, Q, f->kernels->small_gemm) == SUCCESS;
+}
+
+/* The first equation's terms pair up with the second's. Both equations have the same bases. */
+static int decompose_coupled(Factors *f) {
+    Scalar **S = f->triangular.left, **T = f->triangular.right;
+    if (!triangularize(f, 0, f->m, S[0], S[2]) || !triangularize(f, 1, f->n, T[1], T[3])) return 0;
+    f->Q[1][0] = f->Z[1][0] = f->Q[0][0], f->Z[1][1] = f->Z[0][1];
+    f->Q[1][1] = f->Z[0][1] = f->Q[0][1];
+    return 1;
 }
 
 static int decompose(Factors *f) {
     int m = f->m, n = f->n;
-    Scalar **S = f->triangular.left, **T = f->triangular.right;
-    for (int t = 0; t < 2; t++) {
+    Scalar **S = f->triangular.left, **T = f->triangular.right, **Q = f->Q[0], **Z = f->Z[0];
+    EACH_TERM {
         S[t] = new_copy(f, m, f->terms.left[t], 0);
         if (!f->hermitian) T[t] = new_copy(f, n, f->terms.right[t], f->conjugate ? ADJOINT : TRANSPOSED);
     }
+    if (f->blocks == 2) return decompose_coupled(f);
     if (!triangularize(f, 0, m, S[0], f->starred ? T[1] : S[1])) return 0;
     if (f->hermitian) {
-        for (int t = 0; t < 2; t++) T[t] = S[f->negated ? t : 1 - t];
-        f->Q[1] = f->Q[0], f->Z[1] = f->Z[0];
+        EACH_TERM T[t] = S[f->negated ? t : 1 - t];
+        Q[1] = Q[0], Z[1] = Z[0];
     } else if (f->starred) {
         int conjugated = IS_COMPLEX && !f->conjugate;
-        f->Q[1] = f->Z[1] = conjugated ? new_copy(f, n, f->Q[0], CONJUGATED) : f->Q[0];
+        Q[1] = Z[1] = conjugated ? new_copy(f, n, Q[0], CONJUGATED) : Q[0];
     } else {
         return T[0] ? triangularize(f, 1, n, T[0], T[1]) : triangularize(f, 1, n, T[1], NULL);
     }
@@ -35,9 +48,9 @@ static int decompose(Factors *f) {
 /* Overwrites W with the solution of the triangular equation that has these terms. */
 static int substitute(const Factors *f, const Terms *terms, int hermitian, Scalar *W) {
     double tiny = (double)UNIT_ROUNDOFF * UNIT_ROUNDOFF * UNIT_ROUNDOFF;
-    System system = {f->m, f->n, 1, 2, .X = {W}, .conjugate = f->conjugate, .tiny = tiny};
-    for (int t = 0; t < 2; t++)
-        system.term[t] = (Term){0, 0, terms->left[t], terms->right[t], t && f->negated};
+    System system = {f->m, f->n, f->blocks, 2 * f->blocks, .conjugate = f->conjugate, .tiny = tiny};
+    EACH_BLOCK system.X[b] = W + b * f->m * f->n;
+    EACH_TERM system.term[t] = (Term){t / 2, t % f->blocks, terms->left[t], terms->right[t], t && f->negated};
     const Kernels *k = f->kernels;
     return SUCCESS == (hermitian    ? k->solve_triangular_hermitian
                        : f->starred ? k->solve_triangular_star
@@ -47,13 +60,20 @@ static int substitute(const Factors *f, const Terms *terms, int hermitian, Scala
 /* The adjoint's triangular terms, in the memory of g. Reversing the order of rows and columns makes
    them upper triangular again. */
 static Terms reversed_adjoint(const Factors *f, Factors *g) {
-    Terms terms;
-    for (int t = 0; t < 2; t++) {
+    Terms terms = {{NULL}};
+    EACH_TERM {
         int swapped = t && f->starred, how = ADJOINT | ROWS_REVERSED | COLUMNS_REVERSED;
-        (swapped ? terms.right : terms.left)[t] = new_copy(g, f->m, f->triangular.left[t], how);
-        (swapped ? terms.left : terms.right)[t] = new_copy(g, f->n, f->triangular.right[t], how);
+        const int place = adjoint_place(f, t);
+        (swapped ? terms.right : terms.left)[place] = new_copy(g, f->m, f->triangular.left[t], how);
+        (swapped ? terms.left : terms.right)[place] = new_copy(g, f->n, f->triangular.right[t], how);
     }
     return terms;
+}
+
+static int *negated_exponents(Factors *g, int count, const int *exponents) {
+    int *negated = new_exponents(g, count);
+    for (int i = 0; i < count; i++) negated[i] = -exponents[i];
+    return negated;
 }
 
 static void make_adjoint(const void *factors, void *memory) {
@@ -62,19 +82,23 @@ static void make_adjoint(const void *factors, void *memory) {
     *g = *f;
     g->unused = (Scalar *)(g + 1);
     g->triangular = reversed_adjoint(f, g);
-    for (int t = 0; t < 2; t++) {
+    EACH_TERM {
         int swapped = t && f->starred, how = !swapped ? ADJOINT : f->conjugate ? 0 : CONJUGATED;
-        (swapped ? g->terms.right : g->terms.left)[t] = new_copy(g, f->m, f->terms.left[t], how);
-        (swapped ? g->terms.left : g->terms.right)[t] = new_copy(g, f->n, f->terms.right[t], how);
+        const int place = adjoint_place(f, t);
+        (swapped ? g->terms.right : g->terms.left)[place] = new_copy(g, f->m, f->terms.left[t], how);
+        (swapped ? g->terms.left : g->terms.right)[place] = new_copy(g, f->n, f->terms.right[t], how);
+        g->sizes[place] = f->sizes[t];
     }
     for (int side = 0; side < 2; side++) {
-        int order = side ? f->n : f->m;
-        g->Q[side] = new_copy(g, order, f->Z[side], COLUMNS_REVERSED);
-        int shared = f->Q[side] == f->Z[side];
-        g->Z[side] = shared ? g->Q[side] : new_copy(g, order, f->Q[side], COLUMNS_REVERSED);
-        g->output[side] = new_exponents(g, order), g->unknown[side] = new_exponents(g, order);
-        for (int i = 0; i < order; i++)
-            g->output[side][i] = -f->unknown[side][i], g->unknown[side][i] = -f->output[side][i];
+        const int order = side ? f->n : f->m;
+        Scalar *Q = new_copy(g, order, f->Q[0][side], COLUMNS_REVERSED); /* that of every block */
+        EACH_BLOCK {
+            const Scalar *Z = f->Z[b][side];
+            g->Z[b][side] = Q;
+            g->Q[b][side] = Z == f->Q[0][side] ? Q : new_copy(g, order, Z, COLUMNS_REVERSED);
+            g->output[b][side] = negated_exponents(g, order, f->unknown[b][side]);
+            g->unknown[b][side] = negated_exponents(g, order, f->output[b][side]);
+        }
     }
 }
 
@@ -83,7 +107,7 @@ static void make_adjoint(const void *factors, void *memory) {
 
    The kernel for Hermitian solutions will not do: it averages W with Wᴴ, and can cancel a huge W. */
 static int is_clear(Factors *f, Factors *scratch) {
-    int count = f->m * f->n;
+    const int length = f->m * f->n, count = f->blocks * length;
     Scalar *W = (Scalar *)(scratch + 1);
     uint64_t state = 0x5F1;
     for (int i = 0; i < count * (1 + IS_COMPLEX); i++) {
@@ -97,7 +121,7 @@ static int is_clear(Factors *f, Factors *scratch) {
     double growth = frobenius(count, W), condition = growth / rms * size;
     if (!(condition * level < f->thresholds->miss_rate)) {
         if (!(growth > 0 && condition * level < count)) return 0;
-        for (int i = 0, j = count - 1; i <= j; i++, j--) {
+        EACH_BLOCK for (int i = b * length, j = i + length - 1; i <= j; i++, j--) {
             Scalar first = W[i] / (REAL)growth;
             W[i] = W[j] / (REAL)growth, W[j] = first;
         }
@@ -114,7 +138,8 @@ static int factor(const SmallEquation *equation, void *memory) {
     Factors *f = memory;
     int form = read_and_balance(equation, f);
     Workspace space;
-    size_t bytes = sizeof(Factors) + (f->m * f->n + set_size(form, f->m, f->n)) * sizeof(Scalar);
+    const size_t numbers = f->blocks * f->m * f->n + set_size(form, f->m, f->n);
+    const size_t bytes = sizeof(Factors) + numbers * sizeof(Scalar);
     if (form == FORMS || !decompose(f) || !open_workspace(&space, bytes)) return 0;
     Factors *scratch = take(&space, bytes);
     int clear = is_clear(f, scratch);

@@ -4,29 +4,35 @@
 #define UNIT_ROUNDOFF (EPSILON / 2)
 #define IS_SINGLE (sizeof(REAL) == sizeof(float))
 
-/* The two terms left[t]·X·right[t], in which NULL is the identity. */
+/* The terms left[t]·X·right[t], in which NULL is the identity. Each equation has two of them. In a
+   coupled pair, the first acts on X and the second on Y. */
 typedef struct {
-    Scalar *left[2], *right[2];
+    Scalar *left[MAX_TERMS], *right[MAX_TERMS];
 } Terms;
+
+#define EACH_TERM for (int t = 0; t < 2 * f->blocks; t++)
+#define EACH_BLOCK for (int b = 0; b < f->blocks; b++)
 
 typedef struct {
     const Kernels *kernels;
     const Thresholds *thresholds;
     int m, n;
+    int blocks;             /* the equations, and the unknowns: m×n matrices, one after the other */
     int starred, conjugate; /* whether the second term acts on X★, and whether ★ conjugates */
     int negated;            /* whether the second term is subtracted */
     int hermitian;          /* whether the operator commutes with X → Xᴴ */
     /* The balanced coefficients, and their triangular forms as `System` in kernels.h takes them. */
     Terms terms, triangular;
-    /* The triangular equation has the right-hand side Q[0]ᴴ·C·Q[1], and X = Z[0]·W·Z[1]ᴴ. */
-    Scalar *Q[2], *Z[2];
-    /* Balancing multiplied the rows and columns of C by 2^output[0] and 2^output[1], those of X by
-       2^unknown[0] and 2^unknown[1], and then the whole equation by 2^shift. */
-    int *output[2], *unknown[2], by_lines, shift;
-    double size;      /* Σ ‖left‖‖right‖ of the caller's coefficients, times 2^shift */
-    double balanced_size; /* the same sum for the balanced coefficients */
-    double condition; /* of the balanced operator, roughly */
-    Scalar *unused;   /* the part of this structure's memory that is not in use yet */
+    /* These four have a pair for each block. The triangular equation has the right-hand side
+       Q[0]ᴴ·C·Q[1], and X = Z[0]·W·Z[1]ᴴ. Balancing multiplied the rows and columns of C by
+       2^output[0] and 2^output[1], and those of X by 2^unknown[0] and 2^unknown[1]. */
+    Scalar *Q[MAX_UNKNOWNS][2], *Z[MAX_UNKNOWNS][2];
+    int *output[MAX_UNKNOWNS][2], *unknown[MAX_UNKNOWNS][2];
+    int by_lines, shift;     /* whether it did, and the power of two of the whole equation after that */
+    double sizes[MAX_TERMS]; /* ‖left‖‖right‖ of the caller's coefficients, times 2^shift */
+    double balanced_size;    /* their sum for the balanced coefficients */
+    double condition;        /* of the balanced operator, roughly */
+    Scalar *unused;          /* the part of this structure's memory that is not in use yet */
 } Factors;
 
 /* The numbers in one set of coefficients: a matrix on each side of X, or a pencil. */
@@ -37,7 +43,7 @@ static size_t set_size(int form, int m, int n) {
 
 /* The coefficients, their triangular forms and the bases; and the exponents. */
 static size_t factor_bytes(int form, int m, int n) {
-    return sizeof(Factors) + (3 * set_size(form, m, n) + 4 * (m + n)) * sizeof(Scalar);
+    return sizeof(Factors) + (3 * set_size(form, m, n) + 6 * (m + n)) * sizeof(Scalar);
 }
 
 static Scalar *new_square(Factors *f, int order) {
@@ -64,13 +70,20 @@ static double frobenius(int count, const Scalar *M) {
     return sqrt(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
-/* Σ ‖left‖‖right‖, where the identity counts as 1. */
-static double size_of_terms(const Terms *terms, int m, int n) {
-    double size = 0;
-    for (int t = 0; t < 2; t++)
-        size += (terms->left[t] ? frobenius(m * m, terms->left[t]) : 1) *
-                (terms->right[t] ? frobenius(n * n, terms->right[t]) : 1);
-    return size;
+/* ‖left‖‖right‖, where the identity counts as 1. */
+static double size_of_term(const Factors *f, int t) {
+    return (f->terms.left[t] ? frobenius(f->m * f->m, f->terms.left[t]) : 1) *
+           (f->terms.right[t] ? frobenius(f->n * f->n, f->terms.right[t]) : 1);
+}
+
+/* Where the adjoint has term t, whose equation and unknown trade places. */
+static int adjoint_place(const Factors *f, int t) { return f->blocks == 1 ? t : 2 * (t % 2) + t / 2; }
+
+static int is_multiple_of_identity(int n, const Scalar *M) {
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++)
+            if (AT(M, n, i, j) != (i == j ? M[0] : 0)) return 0;
+    return 1;
 }
 
 static int is_adjoint(int n, const Scalar *M, const Scalar *N, REAL sign) {

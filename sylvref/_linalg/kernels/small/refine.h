@@ -1,15 +1,21 @@
 /* Solves a factored small equation for one right-hand side, and refines the solution until it
-   passes the tests of _solvers/checks/refinement.py. */
+   passes the tests of _solvers/checks/refinement.py. C, X and R stand for all their blocks. */
 
 enum { MAX_CORRECTIONS = 4 };
 
+#define BLOCK(M, b) ((M) + (b) * f->m * f->n)
+
 /* M ← L⁻¹(M). `spare` holds one matrix. */
 static int apply_inverse(const Factors *f, int hermitian, Scalar *M, Scalar *spare) {
-    product(f, "CN", f->m, 1, f->Q[0], M, 0, spare);
-    product(f, "NN", f->n, 1, spare, f->Q[1], 0, M);
+    EACH_BLOCK {
+        product(f, "CN", f->m, 1, f->Q[b][0], BLOCK(M, b), 0, spare);
+        product(f, "NN", f->n, 1, spare, f->Q[b][1], 0, BLOCK(M, b));
+    }
     if (!substitute(f, &f->triangular, hermitian, M)) return 0;
-    product(f, "NN", f->m, 1, f->Z[0], M, 0, spare);
-    product(f, "NC", f->n, hermitian ? 0.5 : 1, spare, f->Z[1], 0, M);
+    EACH_BLOCK {
+        product(f, "NN", f->m, 1, f->Z[b][0], BLOCK(M, b), 0, spare);
+        product(f, "NC", f->n, hermitian ? 0.5 : 1, spare, f->Z[b][1], 0, BLOCK(M, b));
+    }
     if (hermitian) f->kernels->add_adjoint(f->n, M);
     return 1;
 }
@@ -19,109 +25,149 @@ static void find_residual(const Factors *f, int hermitian, const Scalar *C, cons
                           Scalar *R, Scalar *spare) {
     int count = f->m * f->n, mirrored = hermitian && !f->negated;
     REAL share = hermitian ? 0.5 : 1;
-    for (int i = 0; i < count; i++) R[i] = share * C[i];
-    for (int t = 0; t < 2 - mirrored; t++) {
+    for (int i = 0; i < f->blocks * count; i++) R[i] = share * C[i];
+    for (int t = 0; t < 2 * f->blocks - mirrored; t++) {
         const Scalar *left = f->terms.left[t], *right = f->terms.right[t];
+        const Scalar *unknown = BLOCK(X, t % f->blocks);
+        Scalar *rest = BLOCK(R, t / 2);
         REAL alpha = (mirrored ? 1 : share) * (t && f->negated ? 1 : -1);
         char op = t && f->starred ? (f->conjugate ? 'C' : 'T') : 'N';
         if (left && right) {
-            product(f, (char[]){'N', op}, f->m, 1, left, X, 0, spare);
-            product(f, "NN", f->n, alpha, spare, right, 1, R);
+            product(f, (char[]){'N', op}, f->m, 1, left, unknown, 0, spare);
+            product(f, "NN", f->n, alpha, spare, right, 1, rest);
         } else if (left) {
-            product(f, (char[]){'N', op}, f->m, alpha, left, X, 1, R);
+            product(f, (char[]){'N', op}, f->m, alpha, left, unknown, 1, rest);
         } else if (right) {
-            product(f, (char[]){op, 'N'}, f->n, alpha, X, right, 1, R);
+            product(f, (char[]){op, 'N'}, f->n, alpha, unknown, right, 1, rest);
         } else {
-            for (int i = 0; i < count; i++) R[i] += alpha * X[i];
+            for (int i = 0; i < count; i++) rest[i] += alpha * unknown[i];
         }
     }
     if (hermitian) f->kernels->add_adjoint(f->n, R);
 }
 
-/* The norm of a balanced M in the caller's units. */
-static double unscaled_norm(const Factors *f, const Scalar *M, int *const exponents[2]) {
-    if (!f->by_lines) return frobenius(f->m * f->n, M);
-    double sum = 0;
-    for (int j = 0; j < f->n; j++)
-        for (int i = 0; i < f->m; i++)
-            sum += times_power(SQUARED(AT(M, f->m, i, j)), -2 * (exponents[0][i] + exponents[1][j]));
-    return sqrt(sum);
+/* The norm of all blocks of a balanced M in the caller's units. `norms` receives that of each. */
+static double unscaled_norm(const Factors *f, const Scalar *M, int *const exponents[][2], double *norms) {
+    double total = 0;
+    EACH_BLOCK {
+        const int *rows = exponents[b][0], *columns = exponents[b][1];
+        double sum = 0;
+        for (int j = 0; j < f->n && f->by_lines; j++)
+            for (int i = 0; i < f->m; i++)
+                sum += times_power(SQUARED(AT(BLOCK(M, b), f->m, i, j)), -2 * (rows[i] + columns[j]));
+        norms[b] = f->by_lines ? sqrt(sum) : frobenius(f->m * f->n, BLOCK(M, b));
+        total = b ? hypot(total, norms[b]) : norms[b];
+    }
+    return total;
+}
+
+static int lowest_of(int count, const int *exponents) {
+    int lowest = INT_MAX;
+    for (int i = 0; i < count; i++) lowest = MIN(lowest, exponents[i]);
+    return lowest;
 }
 
 /* Whether balancing has made small what is large to the caller, so that digits may be lost. */
 static int may_lose_digits(const Factors *f, const Scalar *X, double unscaled) {
-    int lowest[2] = {INT_MAX, INT_MAX};
-    for (int side = 0; side < 2; side++)
-        for (int i = 0; i < (side ? f->n : f->m); i++)
-            lowest[side] = MIN(lowest[side], f->unknown[side][i]);
-    double amplification = times_power(frobenius(f->m * f->n, X), -lowest[0] - lowest[1]) / unscaled;
+    int lowest = INT_MAX;
+    EACH_BLOCK {
+        const int own = lowest_of(f->m, f->unknown[b][0]) + lowest_of(f->n, f->unknown[b][1]);
+        lowest = MIN(lowest, own);
+    }
+    double amplification = times_power(frobenius(f->blocks * f->m * f->n, X), -lowest) / unscaled;
     return !(amplification * f->condition * UNIT_ROUNDOFF < f->thresholds->doubtful);
 }
 
-/* X ← the solution of the balanced equation. `room` holds two matrices. */
+/* Whether the residual passes the test of entries.h, which may also mask it. */
+static int entries_pass(const Factors *f, const Scalar *C, const Scalar *X, Scalar *R, int masking,
+                        double *work) {
+    const int m = f->m, n = f->n, order = MAX(m, n);
+    const double tolerance = (f->thresholds->entry_slack + order) * UNIT_ROUNDOFF;
+    Matrix solution[MAX_UNKNOWNS], rhs[MAX_UNKNOWNS], residual[MAX_UNKNOWNS];
+    Product terms[MAX_TERMS];
+    EACH_BLOCK {
+        solution[b] = view(BLOCK(X, b), m, n), rhs[b] = view(BLOCK(C, b), m, n);
+        residual[b] = view(BLOCK(R, b), m, n);
+    }
+    EACH_TERM terms[t] = (Product){t % f->blocks, t && f->starred, view(f->terms.left[t], m, m),
+                                   view(f->terms.right[t], n, n)};
+    return entry_error(terms, f->blocks, solution, rhs, residual, tolerance, masking, order, work) <= tolerance;
+}
+
+/* X ← the solution of the balanced equation. `room` holds R and one more matrix. */
 static int solve_and_refine(const Factors *f, const Scalar *C, Scalar *X, Scalar *room, double *work) {
-    int m = f->m, n = f->n, count = m * n, order = MAX(m, n);
-    int hermitian = f->hermitian && is_adjoint(n, C, C, 1);
+    const int count = f->blocks * f->m * f->n, hermitian = f->hermitian && is_adjoint(f->n, C, C, 1);
+    const double allowed = f->thresholds->refine_above * UNIT_ROUNDOFF;
     Scalar *R = room, *spare = room + count;
-    Matrix solution = view(X, m, n), rhs = view(C, m, n), residual = view(R, m, n);
-    Product terms[2];
-    for (int t = 0; t < 2; t++)
-        terms[t] = (Product){0, t && f->starred, view(f->terms.left[t], m, m),
-                             view(f->terms.right[t], n, n)};
-    double tolerance = (f->thresholds->entry_slack + order) * UNIT_ROUNDOFF;
     memcpy(X, C, count * sizeof(Scalar));
     if (!apply_inverse(f, hermitian, X, spare)) return 0;
     for (int step = 0;; step++) {
         find_residual(f, hermitian, C, X, R, spare);
-        double size = unscaled_norm(f, X, f->unknown), error = unscaled_norm(f, R, f->output);
+        double norms[MAX_UNKNOWNS], terms = 0;
+        const double error = unscaled_norm(f, R, f->output, norms);
+        const double size = unscaled_norm(f, X, f->unknown, norms);
         if (!(size > 0 && size < INFINITY && error < INFINITY)) return 0;
-        double allowed = f->thresholds->refine_above * UNIT_ROUNDOFF;
-        int settled = error <= allowed * f->size * size;
+        EACH_TERM terms += f->sizes[t] * norms[t % f->blocks];
+        int settled = error <= allowed * terms;
         if (settled && f->by_lines)
             settled = frobenius(count, R) <= allowed * f->balanced_size * frobenius(count, X);
-        if ((settled || step) &&
-            entry_error(terms, 1, &solution, &rhs, &residual, tolerance, step, order, work) <= tolerance &&
-            settled)
+        if ((settled || step) && entries_pass(f, C, X, R, step, work) && settled)
             return !(f->by_lines && may_lose_digits(f, X, size));
         if (step == MAX_CORRECTIONS || !apply_inverse(f, hermitian, R, spare)) return 0;
         for (int i = 0; i < count; i++) X[i] += R[i];
     }
 }
 
-/* Scales M in place by the exponents times `sign`, and by 2^shift. With a `top`, the shift is first
-   chosen to give the largest entry that exponent. Returns the largest exponent of the result. */
-static int scale_block(const Factors *f, Scalar *M, int *const exponents[2], int sign, int *shift,
-                       const int *top, double *work) {
-    Matrix block = view(M, f->m, f->n);
-    int largest = largest_exponent(&block, exponents[0], exponents[1], sign, work);
-    if (top) *shift = *top - largest;
-    rescale(&block, exponents[0], sign, exponents[1], sign, *shift, M);
-    return largest + *shift;
+/* The largest exponent that an entry of M would have, if scaled by the exponents times `sign`. */
+static int top_exponent(const Factors *f, const Scalar *M, int *const exponents[][2], int sign, double *work) {
+    int top = NO_EXPONENT;
+    EACH_BLOCK {
+        const Matrix block = view(BLOCK(M, b), f->m, f->n);
+        const int own = largest_exponent(&block, exponents[b][0], exponents[b][1], sign, work);
+        top = MAX(top, own);
+    }
+    return top;
 }
 
-static int solve(const void *factors, Strided rhs, int sign, Strided result) {
+/* Scales M in place by the exponents times `sign`, and by 2^shift. */
+static void scale_blocks(const Factors *f, Scalar *M, int *const exponents[][2], int sign, int shift) {
+    EACH_BLOCK {
+        const Matrix block = view(BLOCK(M, b), f->m, f->n);
+        rescale(&block, exponents[b][0], sign, exponents[b][1], sign, shift, block.data);
+    }
+}
+
+static void write_matrix(const Scalar *M, int rows, int columns, int sign, Strided result) {
+    for (int j = 0; j < columns; j++)
+        for (int i = 0; i < rows; i++) /* subtracting from 0, unlike negating, makes no -0 */
+            *(Scalar *)(result.data + i * result.row_stride + j * result.column_stride) =
+                sign > 0 ? AT(M, rows, i, j) : 0 - AT(M, rows, i, j);
+}
+
+static int solve(const void *factors, const Strided *rhs, int sign, const Strided *result) {
     const Factors *f = factors;
-    int m = f->m, n = f->n, count = m * n;
-    size_t matrices = 4 * (size_t)count * sizeof(Scalar), numbers = entry_workspace(MAX(m, n));
+    const int m = f->m, n = f->n, count = f->blocks * m * n;
+    size_t matrices = (3 * (size_t)count + m * n) * sizeof(Scalar), numbers = entry_workspace(MAX(m, n));
     Workspace space;
     if (!open_workspace(&space, matrices + numbers * sizeof(double))) return 0;
     Scalar *C = take(&space, matrices), *X = C + count;
-    double *work = take(&space, numbers * sizeof(double)), norm;
-    int solved = read_matrix(rhs, m, n, C, &norm), shift = 0;
-    /* Single precision keeps most of its range for small entries. */
-    const int top = IS_SINGLE ? 56 : 0;
-    int scaled = f->by_lines || f->shift || IS_SINGLE;
-    if (solved && scaled) scale_block(f, C, f->output, 1, &shift, &top, work);
+    double *work = take(&space, numbers * sizeof(double)), norm = 0;
+    EACH_BLOCK norm += read_matrix(rhs[b], m, n, BLOCK(C, b));
+    int solved = is_in_range(norm), shift = 0;
+    const int scaled = f->by_lines || f->shift || IS_SINGLE;
+    if (solved && scaled) {
+        /* Single precision keeps most of its range for small entries. */
+        shift = (IS_SINGLE ? 56 : 0) - top_exponent(f, C, f->output, 1, work);
+        scale_blocks(f, C, f->output, 1, shift);
+    }
     solved = solved && solve_and_refine(f, C, X, X + count, work);
     if (solved && scaled) {
         shift = f->shift - shift;
-        int largest = scale_block(f, X, f->unknown, -1, &shift, NULL, work);
+        const int largest = top_exponent(f, X, f->unknown, -1, work) + shift;
         solved = abs(largest) < (IS_SINGLE ? FLT_MAX_EXP : DBL_MAX_EXP) - 4;
+        scale_blocks(f, X, f->unknown, -1, shift);
     }
-    for (int j = 0; j < n && solved; j++)
-        for (int i = 0; i < m; i++) /* subtracting from 0, unlike negating, makes no -0 */
-            *(Scalar *)(result.data + i * result.row_stride + j * result.column_stride) =
-                sign > 0 ? AT(X, m, i, j) : 0 - AT(X, m, i, j);
+    if (solved) EACH_BLOCK write_matrix(BLOCK(X, b), m, n, sign, result[b]);
     close_workspace(&space);
     return solved;
 }

@@ -13,6 +13,7 @@
 enum {
     STANDARD,   /* AX + XB */
     PENCIL,     /* AXB + CXD */
+    COUPLED,    /* A₁X + YB₁ and A₂X + YB₂ */
     STAR_T,     /* AX + XᵀB */
     STAR_H,     /* AX + XᴴB */
     LYAPUNOV,   /* AX + XAᴴ */
@@ -49,8 +50,8 @@ typedef struct {
     size_t (*bytes)(int form, int m, int n);
     int (*factor)(const SmallEquation *, void *factors);
     void (*adjoint)(const void *factors, void *adjoint_factors);
-    /* X ← the solution for sign·rhs. */
-    int (*solve)(const void *factors, Strided rhs, int sign, Strided X);
+    /* X ← the solution for sign·rhs. Each is one matrix, or two for COUPLED. */
+    int (*solve)(const void *factors, const Strided *rhs, int sign, const Strided *X);
 } SmallSolver;
 
 extern const SmallSolver small_s, small_d, small_c, small_z;
