@@ -10,9 +10,11 @@ import numpy as np
 
 from .._core.arrays import Array, MatrixLike, as_array, float_type, to_float
 from .._core.errors import IllConditionedWarning
+from .._core.involution import IDENTITY
 from .._solvers import small
 from .base import Equation
 from .factorization import Factorization
+from .forms import checked_one_sided
 from .hermitian import HermitianEquation, hermitian_structure
 from .lyapunov import Lyapunov
 from .stein import Stein
@@ -53,7 +55,7 @@ def solve_sylvester(a: MatrixLike, b: MatrixLike, q: MatrixLike) -> Array:
     """
     X = small.SYLVESTER.solve((a, b), q)
     if X is None:
-        X = _solve(small.SYLVESTER, Sylvester, _stack(q, "q"), [_square(a, "a"), _square(b, "b")])
+        X = _solve(small.SYLVESTER, _sylvester, _stack(q, "q"), [_square(a, "a"), _square(b, "b")])
     return X
 
 
@@ -135,9 +137,17 @@ def solve_discrete_lyapunov(a: MatrixLike, q: MatrixLike, method: str | None = N
     X = small.STEIN.solve((a,), q, -1) if type(q) is np.ndarray and q.dtype.char in "dD" else None
     if X is None:
         q = _stack(q, "q")
-        rhs = 0 - to_float(q, np.result_type(float_type([q]), float))
+        rhs = to_float(q, np.result_type(float_type([q]), float))
+        np.subtract(0, rhs, out=rhs)  # which, unlike negating, makes no -0
         X = _solve(small.STEIN, partial(_in_letter_a, Stein), rhs, [_square(a, "a")])
     return X
+
+
+def _sylvester(a: Array, b: Array) -> Equation[Array]:
+    """The equation, without the constructor's second copy of each matrix."""
+    equation = Sylvester.__new__(Sylvester)
+    equation._structure = checked_one_sided(Sylvester.kind, a, b, IDENTITY)
+    return equation
 
 
 def _in_letter_a(kind: type[HermitianEquation], a: Array) -> Equation[Array]:

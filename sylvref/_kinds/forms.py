@@ -21,6 +21,11 @@ def one_sided(kind: str, A: Any, B: Any, f: Involution) -> Structure:
         B = coefficient(B, "B", A.shape[::-1])
     else:
         A, B = square(A, "A"), square(B, "B")
+    return checked_one_sided(kind, A, B, f)
+
+
+def checked_one_sided(kind: str, A: Array, B: Array, f: Involution) -> Structure:
+    """The same, from private copies that fit each other."""
     terms = _AX, _XB.get(f) or Term(0, 0, None, "B", f)
     (p, m), (_, n) = A.shape, B.shape
     unknown = _fitted((m, n), f)

@@ -135,8 +135,8 @@ def power_of_two(x: float, shift: int) -> float:
 
 
 def fixed_noise(shape: Shape, dtype: np.dtype[Any], seed: int = 0) -> Array:
-    """Pseudo-random entries, the same on every call. Do not write to them."""
-    return (_cached_noise if shape[0] * shape[1] <= 16384 else _noise)(shape, dtype, seed)
+    """Pseudo-random entries, the same on every call. Small arrays are shared, and read-only."""
+    return (_shared_noise if shape[0] * shape[1] <= 16384 else _noise)(shape, dtype, seed)
 
 
 def _noise(shape: Shape, dtype: np.dtype[Any], seed: int) -> Array:
@@ -144,11 +144,14 @@ def _noise(shape: Shape, dtype: np.dtype[Any], seed: int) -> Array:
     generator = np.random.default_rng([0x5F1, seed])
     values = generator.random(parts * shape[0] * shape[1], dtype=np.finfo(dtype).dtype)
     values -= 0.5
-    values.setflags(write=False)
     return values.view(dtype).reshape(shape, order="F")
 
 
-_cached_noise = lru_cache(maxsize=32)(_noise)
+@lru_cache(maxsize=32)
+def _shared_noise(shape: Shape, dtype: np.dtype[Any], seed: int) -> Array:
+    values = _noise(shape, dtype, seed)
+    values.setflags(write=False)
+    return values
 
 
 def spectral_norm(M: Array) -> float:

@@ -27,12 +27,12 @@ class LU:
             (zeros,) = np.nonzero(self.factors.diagonal() == 0)
             self.factors[zeros, zeros] = UNIT_ROUNDOFF[M.dtype.char] ** 2 * (size or 1)
 
-    def solve(self, B: Array, adjoint: bool = False) -> Array:
+    def solve(self, B: Array, adjoint: bool = False, overwrite: bool = False) -> Array:
         """``M⁻¹B``, or ``M⁻ᴴB``."""
         LU, n = self.factors, len(B)
         if B.dtype != LU.dtype:
             return join(self.solve(B.real, adjoint), self.solve(B.imag, adjoint))
-        X = copy(B)
+        X = np.asfortranarray(B) if overwrite else copy(B)
         call("getrs", LU.dtype, b"C" if adjoint else b"N", n, X.shape[1], LU, n, self.pivots, X, n)
         return X
 
@@ -70,11 +70,11 @@ class Reflectors:
         self._vectors = M if overwrite else copy(M)
         # Made on first use. Not a cached_property, whose lock can deadlock a forked child.
         self._block_factors: Array | None = None
+        self._scalars = np.zeros(n, M.dtype)
         if favours_blas(n):
-            self._scalars = np.zeros(n, M.dtype)
             call("gehrd", M.dtype, n, 1, n, self._vectors, n, self._scalars, WORK)
         else:
-            self._scalars = _bindings.hessenberg(self._vectors)
+            _bindings.hessenberg(self._vectors, self._scalars, 0, n - 1)
 
     def hessenberg(self) -> Array:
         return keep_upper(copy(self._vectors), subdiagonals=1)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ from .factorizations import LU, is_scalar, is_upper, qr
 from .kernels import _bindings
 from .lapack import UNUSED, WORK, available, call, copy
 from .schur import schur
+from .shared_schur import is_shared
+from .threads import concurrently, leaving_room
 
 # A form with a larger relative error is given up: refinement would converge from it only for
 # equations with a tiny condition number.
@@ -174,19 +178,30 @@ def through_quotient(
     a, b = norm(A), norm(B)
     if not min(a, b) > 1e-100:
         return None
-    growth, c, s, lu = _best_rotation(A, a, B, b)
+    shared = is_shared(len(A))
+    with leaving_room() if shared else nullcontext():
+        growth, c, s, lu = _best_rotation(A, a, B, b)
     if not growth * UNIT_ROUNDOFF["d"] < LARGEST_USEFUL_ERROR:
         return None
-    M = lu.solve(_combine(c / a, A, -s / b, B))
+    M = _combine(c / a, A, -s / b, B)
+    _divide(lu, M, shared)
     del lu
     M, Z = reduce(M)
-    Q, T = qr(copy(multiply(_combine(s / a, A, c / b, B), Z)), overwrite=True)
+    Q, T = qr(multiply(_combine(s / a, A, c / b, B), Z), overwrite=True)
     S = _upper_product(T, M)
     for start in range(0, len(S), _PANEL):  # undo the rotation, in place
         U, V = (F[: start + _PANEL + 1, start : start + _PANEL] for F in (S, T))
         U[:], V[:] = _combine(a * c, U, a * s, V), _combine(-b * s, U, b * c, V)
     error = _measured_error(A, B, PencilForm(S, T, Q, Z))
     return PencilForm(S, T, Q, Z, error) if error < LARGEST_USEFUL_ERROR else None
+
+
+def _divide(lu: LU, M: Array, shared: bool) -> None:
+    """Overwrite a column-major M with the solution, on two threads if `shared`."""
+    if shared:
+        concurrently(*(partial(lu.solve, half, overwrite=True) for half in np.array_split(M, 2, 1)))
+    else:
+        lu.solve(M, overwrite=True)
 
 
 def _upper_product(T: Array, M: Array) -> Array:

@@ -1,7 +1,5 @@
 """The Schur form of one matrix."""
 
-from queue import Queue
-
 import numpy as np
 from numpy.linalg import LinAlgError
 
@@ -9,12 +7,11 @@ from .._core.arrays import Array
 from .factorizations import Reflectors, is_adjoint, is_upper
 from .kernels import _bindings
 from .lapack import UNUSED, WORK, call, copy
-from .threads import concurrently, favours_blas, has_second_thread
+from .shared_schur import is_shared, shared_schur
+from .threads import favours_blas
 
 # From this order, the blocked Hessenberg reduction is faster than the plain one inside `schur`.
 _BLOCKED_FROM = 112
-# From this order, a second thread for the Schur vectors saves more time than it costs.
-_SECOND_THREAD_FROM = 600
 
 
 def schur(M: Array) -> tuple[Array, Array | None]:
@@ -38,43 +35,15 @@ def _by_kernel(T: Array) -> tuple[Array, Array]:
         return T, _bindings.schur(T)
     if largest_block < n:  # the kernel would permute too, but the reduction must come after that
         T = T.T[np.ix_(order, order)].T
-    reflectors = Reflectors(T, overwrite=True)
-    T = reflectors.hessenberg()
-    if n >= _SECOND_THREAD_FROM and has_second_thread():
-        Z = _on_two_threads(T, reflectors)
+    if is_shared(n):
+        T, Z = shared_schur(T)
     else:
+        reflectors = Reflectors(T, overwrite=True)
+        T = reflectors.hessenberg()
         Z = _bindings.schur(T, reflectors.into_matrix(), favours_blas(n))
     if largest_block < n:
         Z[order] = Z.copy(order="F")
     return T, Z
-
-
-def _on_two_threads(H: Array, reflectors: Reflectors) -> Array:
-    """Take H to Schur form, while a second thread forms the Schur vectors.
-
-    The iteration never reads the vectors, which are nearly half of its work.
-    """
-    n = len(H)
-    factors: Queue[tuple[int, Array] | None] = Queue(n // 8)  # at most about 2n² numbers
-
-    def iterate() -> None:
-        try:
-            _bindings.recorded_schur(H, factors.put, favours_blas(n))
-        finally:
-            factors.put(None)
-
-    def form_vectors() -> Array:
-        received = iter(factors.get, None)
-        try:
-            Z, with_blas = reflectors.into_matrix(), favours_blas(n)
-            for start, block in received:
-                _bindings.apply_recorded(Z, start, block, with_blas)
-            return Z
-        finally:
-            for _ in received:  # after an error, so that the iteration does not wait for ever
-                pass
-
-    return concurrently(iterate, form_vectors)[1]
 
 
 def _by_lapack(T: Array) -> tuple[Array, Array]:

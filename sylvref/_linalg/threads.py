@@ -10,7 +10,7 @@ taken to leave BLAS alone. In any other case the two computations run in turn.
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -69,6 +69,18 @@ def _limited(counts: list[int]) -> Iterator[None]:
         yield
 
 
+def _halves() -> list[int]:
+    return [max(1, count // 2) for count in _thread_counts()]
+
+
+def leaving_room() -> AbstractContextManager[None]:
+    """Halve BLAS's threads for work just before `concurrently`. Ask `has_second_thread` first.
+
+    After a call, OpenBLAS's threads spin for a tenth of a second, on the cores that come next.
+    """
+    return _limited(_halves())
+
+
 def _restore_after_fork() -> None:
     """A child that another thread forks does not run the solve that would restore the counts."""
     for limit in reversed(_limits):
@@ -93,7 +105,7 @@ def concurrently(first: Callable[[], First], second: Callable[[], Second]) -> tu
 
     Ask `has_second_thread` first.
     """
-    halves = [max(1, count // 2) for count in _thread_counts()]
+    halves = _halves()
     results: list[Second] = []
     errors: list[BaseException] = []
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg
 from numpy.linalg import LinAlgError
 
-from sylvref._linalg import factorizations, pencils, periodic
+from sylvref._linalg import factorizations, pencils, periodic, shared_schur
 from sylvref._linalg import schur as schur_module
 from sylvref._linalg.schur import schur
 
@@ -85,21 +85,37 @@ def test_large_iterations_with_blas(dtype, monkeypatch):
 
 @pytest.fixture
 def second_thread(monkeypatch):
-    monkeypatch.setattr(schur_module, "_SECOND_THREAD_FROM", 0)
-    monkeypatch.setattr(schur_module, "has_second_thread", lambda: True)
+    monkeypatch.setattr(shared_schur, "_SHARED_FROM", 0)
+    monkeypatch.setattr(shared_schur, "has_second_thread", lambda: True)
     monkeypatch.delattr(schur_module, "_by_lapack")
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
 @pytest.mark.parametrize("with_blas", [False, True])
 def test_schur_vectors_from_a_second_thread(with_blas, dtype, second_thread, monkeypatch):
-    monkeypatch.setattr(schur_module, "favours_blas", lambda n: with_blas)
-    M = draw("gaussian", 150, dtype)
+    monkeypatch.setattr(shared_schur, "favours_blas", lambda n: with_blas)
+    for n in (129, 130, 250):  # around the end of a block of reflectors
+        M = draw("gaussian", n, dtype)
+        T, Z = schur(M)
+        assert_form(M, T, Z, Z)
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("name", MATRICES)
+def test_two_threads_decompose_structured_matrices(name, dtype, second_thread):
+    M = draw(name, 140, dtype)
     T, Z = schur(M)
     assert_form(M, T, Z, Z)
 
 
-@pytest.mark.parametrize("side", ["recorded_schur", "apply_recorded"])
+@pytest.mark.parametrize("power", [-500, 500])
+def test_two_threads_decompose_a_matrix_that_the_kernel_scales(power, second_thread):
+    M = draw("gaussian", 200, float)
+    T, Z = schur(M * 2.0**power)
+    assert_form(M, T * 2.0**-power, Z, Z)
+
+
+@pytest.mark.parametrize("side", ["hessenberg", "recorded_schur", "apply_recorded"])
 def test_an_error_on_one_thread_leaves_neither_waiting(side, second_thread, monkeypatch):
     def fail(*arguments):
         raise MemoryError

@@ -17,7 +17,7 @@ cdef extern from "kernels.h" nogil:
         int conjugate
         double tiny
     ctypedef struct Recorder:
-        int (*record)(void*, int, int, const void*, int) noexcept nogil
+        int (*record)(void*, int, int, int, const void*, int) noexcept nogil
         void* context
     ctypedef struct Kernels:
         int (*solve_triangular)(const System*, Gemm) noexcept nogil
@@ -25,10 +25,10 @@ cdef extern from "kernels.h" nogil:
         int (*solve_triangular_hermitian)(const System*, Gemm) noexcept nogil
         void (*solve_hessenberg)(int, const void*, const void*, const void*, void*, void*,
                                  double) noexcept nogil
-        int (*hessenberg)(int, void*, void*, Gemm) noexcept nogil
+        int (*hessenberg)(int, void*, void*, int, int, Gemm) noexcept nogil
         int (*schur)(int, void*, void*, Gemm) noexcept nogil
         int (*recorded_schur)(int, void*, const Recorder*, Gemm) noexcept nogil
-        int (*apply_recorded)(int, void*, int, int, const void*, Gemm) noexcept nogil
+        int (*apply_recorded)(int, void*, void*, int, int, int, const void*, Gemm) noexcept nogil
         int (*qz)(int, void*, void*, void*, void*) noexcept nogil
         int (*periodic_qz)(int, int, void**, void**, Gemm) noexcept nogil
         int (*hessenberg_triangular)(int, void*, void*, void*, void*) noexcept nogil

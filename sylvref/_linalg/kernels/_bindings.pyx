@@ -133,18 +133,18 @@ def solve_triangular(terms, blocks, bint starred, bint conjugate, double tiny, b
     check(status)
 
 
-def hessenberg(cnp.ndarray A not None):
-    """Overwrite A with its Hessenberg form and reflectors as gehrd does, and return their scalars."""
+def hessenberg(cnp.ndarray A not None, cnp.ndarray scalars not None, int start, int end):
+    """Reduce the columns start .. end - 1 of A in place, and store their reflectors as gehrd does."""
     cdef int status, n = len(A), dtype = cnp.PyArray_TYPE(A)
     cdef const Kernels* kernels = kernels_for(dtype)
     cdef Gemm routine = gemm_for(dtype)
     cdef void* a = data_of(A, dtype, n, n, True)
-    cdef cnp.ndarray scalars = cnp.PyArray_ZEROS(1, A.shape, dtype, True)
-    cdef void* tau = cnp.PyArray_DATA(scalars)
+    cdef void* tau = data_of(scalars[:, None], dtype, n, 1, True)
+    if not 0 <= start <= end < n:
+        raise ValueError("the columns are outside the matrix")
     with nogil:
-        status = kernels.hessenberg(n, a, tau, routine)
+        status = kernels.hessenberg(n, a, tau, start, end, routine)
     check(status)
-    return scalars
 
 
 def schur(cnp.ndarray H not None, cnp.ndarray Z=None, bint with_blas=False):
@@ -168,7 +168,8 @@ cdef class _Recording:
     cdef int dtype
 
 
-cdef int record_factor(void* context, int start, int order, const void* U, int ld) noexcept with gil:
+cdef int record_factor(void* context, int start, int order, int finished, const void* U,
+                       int ld) noexcept with gil:
     cdef _Recording recording = <_Recording>context
     cdef cnp.npy_intp[2] shape = [order, order]
     cdef cnp.ndarray block
@@ -179,7 +180,7 @@ cdef int record_factor(void* context, int start, int order, const void* U, int l
         for j in range(<size_t>order):
             memcpy(cnp.PyArray_BYTES(block) + j * order * size, <const char*>U + j * ld * size,
                    order * size)
-        recording.receive((start, block))
+        recording.receive((start, finished, block))
     except BaseException as error:
         recording.error = error
         return INTERRUPTED
@@ -187,9 +188,9 @@ cdef int record_factor(void* context, int start, int order, const void* U, int l
 
 
 def recorded_schur(cnp.ndarray H not None, receive, bint with_blas=False):
-    """Overwrite a Hessenberg H with its Schur form, and pass on the factors of its Schur vectors.
+    """Take a Hessenberg H towards its Schur form, and pass on the factors of its Schur vectors.
 
-    `receive` is called with each pair (start, block) that `apply_recorded` takes, in order.
+    `receive` is called with each factor in order. `apply_recorded` completes H with them.
     """
     cdef int status, n = len(H), dtype = cnp.PyArray_TYPE(H)
     cdef const Kernels* kernels = kernels_for(dtype)
@@ -206,18 +207,21 @@ def recorded_schur(cnp.ndarray H not None, receive, bint with_blas=False):
     check(status)
 
 
-def apply_recorded(cnp.ndarray Z not None, int start, cnp.ndarray block not None,
-                   bint with_blas=False):
-    """Multiply the columns of Z from `start` on by a square block, in place."""
+def apply_recorded(cnp.ndarray H not None, tuple factor not None, bint with_blas,
+                   cnp.ndarray Z not None):
+    """Apply a recorded factor to Z, and to the columns of H that the iteration has finished with."""
+    cdef int start = factor[0], finished = factor[1]
+    cdef cnp.ndarray block = <cnp.ndarray?>factor[2]
     cdef int status, n = len(Z), order = len(block), dtype = cnp.PyArray_TYPE(Z)
     cdef const Kernels* kernels = kernels_for(dtype)
     cdef Gemm routine = gemm_for(dtype) if with_blas else NULL
     cdef void* z = data_of(Z, dtype, n, n, True)
+    cdef void* h = data_of(H, dtype, n, n, True)
     cdef void* u = data_of(block, dtype, order, order)
-    if not (0 < order <= LARGEST_WINDOW and 0 <= start <= n - order):
+    if not (0 < order <= LARGEST_WINDOW and 0 <= start <= finished - order and finished <= n):
         raise ValueError("the block is empty, too large, or outside the matrix")
     with nogil:
-        status = kernels.apply_recorded(n, z, start, order, u, routine)
+        status = kernels.apply_recorded(n, h, z, start, order, finished, u, routine)
     check(status)
 
 

@@ -34,9 +34,10 @@ typedef struct {
 } System;
 
 /* Receives, in order, the factors of a product of unitary matrices. Each is the identity but for the
-   block U of this order from row `start`. `record` returns a status, and must copy U to keep it. */
+   block U of this order from row `start`. `record` returns a status, and must copy U to keep it.
+   The columns from `finished` on have not been multiplied by Uᴴ, and the kernel is done with them. */
 typedef struct {
-    int (*record)(void *context, int start, int order, const void *U, int ld);
+    int (*record)(void *context, int start, int order, int finished, const void *U, int ld);
     void *context;
 } Recorder;
 
@@ -51,14 +52,16 @@ typedef struct {
     void (*solve_hessenberg)(int n, const void *H, const void *T, const void *weights, void *x,
                              void *work, double tiny);
 
-    /* The Hessenberg form of A and its reflectors, stored as by LAPACK's gehrd. */
-    int (*hessenberg)(int n, void *A, void *tau, Gemm);
+    /* The Hessenberg form of A and its reflectors, stored as by LAPACK's gehrd. A call reduces the
+       columns start .. end - 1. */
+    int (*hessenberg)(int n, void *A, void *tau, int start, int end, Gemm);
     /* H ← UᴴHU in Schur form, and Z ← ZU. */
     int (*schur)(int n, void *H, void *Z, Gemm);
     /* The same for a Hessenberg H, but U goes to the recorder, so that another thread can form ZU. */
     int (*recorded_schur)(int n, void *H, const Recorder *, Gemm);
-    /* Z ← Z times one recorded factor, whose block U has the leading dimension `order`. */
-    int (*apply_recorded)(int n, void *Z, int start, int order, const void *U, Gemm);
+    /* Applies one recorded factor to Z and to the finished columns of H. Its block U has the leading
+       dimension `order`. */
+    int (*apply_recorded)(int n, void *H, void *Z, int start, int order, int finished, const void *U, Gemm);
     /* (A, B) ← Qᴴ(A, B)Z in generalized Schur form. Q and Z need not be set on entry. */
     int (*qz)(int n, void *A, void *B, void *Q, void *Z);
     /* The periodic Schur form of four factors. See periodic_qz.h. */

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.structure import Blocks
-from ..._linalg.dense import UNIT_ROUNDOFF, norm
+from ..._linalg.dense import UNIT_ROUNDOFF, fixed_noise, multiply, norm
 from ..._linalg.factorizations import is_adjoint
 from ..._linalg.kernels.scaling._scaling import entry_error
 from ..parts.operator import Operator
@@ -30,6 +30,9 @@ _NEGLIGIBLE = 0.02
 _MAX_STEPS = 30
 # A row or column of X that one step shrinks by this factor held nothing but rounding errors.
 _VANISHING = 64
+# From this order, a residual's product with this many random columns is far cheaper than itself.
+# The product understates its norm by the factor `_SKETCH_MARGIN` with a probability under 1e-10.
+_SKETCHED_FROM, _SKETCH_COLUMNS, _SKETCH_MARGIN = 96, 16, 8
 
 
 class Iterate(NamedTuple):
@@ -85,6 +88,12 @@ def refined(balanced: Balanced, solver: Solver, rhs: Blocks, by_entries: bool = 
         if current.entry_error:
             for old, new in zip(previous, X, strict=True):
                 _clear_vanishing_lines(old, new)
+        elif progress.has_caught_up() and _can_sketch(balanced, X):
+            del previous, current, R
+            residual = stage("verification", _sketched_residual, balanced, X, rhs)
+            if residual * _SKETCH_MARGIN <= REFINE_ABOVE:
+                return Iterate(X, residual, 0.0)
+            continue
         del previous, current
     return best
 
@@ -100,13 +109,16 @@ class _Progress:
         self._stalls = 0
 
     def is_done(self, residual: float) -> bool:
+        if self._first_residual is None:
+            self._first_residual = max(1, residual)
+        return residual <= REFINE_ABOVE and (not self._is_approximate or self.has_caught_up())
+
+    def has_caught_up(self) -> bool:
         """An approximate solver can pass with a residual far above that of a stable one. It has
         caught up once its first residual, times the size of the last change, is negligible.
         """
-        if self._first_residual is None:
-            self._first_residual = max(1, residual)
-        caught_up = not self._is_approximate or self._first_residual * self.change < _NEGLIGIBLE
-        return residual <= REFINE_ABOVE and caught_up
+        first = self._first_residual or math.inf
+        return self._is_approximate and first * self.change < _NEGLIGIBLE
 
     def has_stalled_in_norm(self, residual: float) -> bool:
         last, self._last_residual, self._least_masked = self._last_residual, residual, math.inf
@@ -117,6 +129,24 @@ class _Progress:
         self._stalls = 0 if masked_residual < self._least_masked / 2 else self._stalls + 1
         self._least_masked = min(masked_residual, self._least_masked)
         return self._stalls > 3
+
+
+def _can_sketch(balanced: Balanced, X: Blocks) -> bool:
+    return not balanced.by_lines and min(X[0].shape) >= _SKETCHED_FROM
+
+
+def _sketched_residual(balanced: Balanced, X: Blocks, rhs: Blocks) -> float:
+    """An estimate of `Iterate.residual`, in O(n²).
+
+    It confirms a tiny correction to an X whose entries have passed. The errors of that correction
+    are those of the first solve, in the same places, but smaller by as much as it is.
+    """
+    operator, columns = balanced.operator, rhs[0].shape[1]
+    V = fixed_noise((columns, _SKETCH_COLUMNS), X[0].dtype)
+    V = V * (math.sqrt(columns) / norm(V))
+    images = operator.image_times(X, V)
+    R = tuple([multiply(C, V) - image for C, image in zip(rhs, images, strict=True)])
+    return exp2(balanced.relative_residual(X, R)) / UNIT_ROUNDOFF[operator.dtype.char]
 
 
 def _balanced_residual(balanced: Balanced, size: float, R: Blocks) -> float:

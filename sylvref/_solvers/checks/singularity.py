@@ -7,8 +7,6 @@ solution for a pseudo-random right-hand side does, but for a small probability.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ..._core.structure import Blocks
 from ..._linalg.dense import UNIT_ROUNDOFF, norm, scaled
 from ..parts.operator import Operator
@@ -41,10 +39,10 @@ def probe(operator: Operator, solver: Solver) -> Probe:
     if not size.frobenius:
         return Probe(True, math.inf)
     level = error_level(operator, solver)
-    b = size.noise()
+    b = size.writable_noise()
     # The growth would be this large if all of b lay along the worst direction.
     rms = norm(*b) / math.sqrt(sum(M.size for M in b))
-    x = core.solve(b)
+    x = core.solve_overwriting(b)
     del b
     growth = norm(*x)
     inverse_norm = growth / rms
@@ -68,7 +66,7 @@ def refinement_settles(operator: Operator, solver: Solver, condition: float) -> 
     """
     if not condition * UNIT_ROUNDOFF[operator.dtype.char] < MISS_RATE:
         return False  # the residual's own rounding errors would be as large
-    R = tuple(np.array(M, order="F") for M in Size(operator).noise())
+    R = Size(operator).writable_noise()
     size = norm(*R)
     goal = size * MISS_RATE / 2 / math.sqrt(sum(M.size for M in R))
     while size > goal:

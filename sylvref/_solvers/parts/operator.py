@@ -122,6 +122,18 @@ class Operator(NamedTuple):
                 multiply(multiply(left, M, b"N" + op), right, b"NN", into[output], alpha)
         return into
 
+    def image_times(self, X: Blocks, V: Array) -> list[Array]:
+        """Each block of the image of X, times the few columns of V, in O(n²)."""
+        images: list[Any] = [0] * len(self.rhs_shapes)
+        for output, unknown, left, right, transpose, conjugate, sign in self.terms:
+            M, W = X[unknown], multiply(right, V)
+            if conjugate and not transpose:
+                W = multiply(M, W.conj()).conj()
+            else:
+                W = multiply(M, W, b"CN" if conjugate else b"TN" if transpose else b"NN")
+            images[output] = images[output] + sign * multiply(left, W)
+        return images
+
     def subtract_hermitian(self, X: Blocks, into: Blocks) -> Blocks:
         """Subtract the image of a Hermitian X from a Hermitian matrix, given a `pairing`."""
         assert self.pairing is not None

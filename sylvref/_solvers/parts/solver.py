@@ -60,6 +60,9 @@ class Size:
         """A pseudo-random right-hand side, the same on every call. Do not write to it."""
         return tuple([fixed_noise(shape, self.dtype, k) for k, shape in enumerate(self.shapes)])
 
+    def writable_noise(self) -> Blocks:
+        return tuple([M if M.flags.writeable else copy(M) for M in self.noise()])
+
 
 class Solver(ABC):
     """The inverse of an operator. It checks nothing, and the caller owns what it returns."""

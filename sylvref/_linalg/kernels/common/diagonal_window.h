@@ -117,11 +117,11 @@ static void transform_columns(const Frame *frame, Scalar *M, int rows, const Sca
     }
 }
 
-/* The window's rows of M ← UᴴM, to the right of the window. */
-static void transform_rows(const Frame *frame, Scalar *M, const Scalar *U) {
-    const int w = frame->order, ld = frame->ld, columns = frame->n - frame->start - w;
+/* The window's rows of M ← UᴴM, in the columns from `first` on. */
+static void transform_rows(const Frame *frame, Scalar *M, int first, const Scalar *U) {
+    const int w = frame->order, ld = frame->ld, columns = frame->n - first;
     if (!columns) return;
-    M = &AT(M, ld, frame->start, frame->start + w);
+    M = &AT(M, ld, frame->start, first);
     if (!frame->gemm) transform_rows_by_tiles(frame, M, columns, U);
     for (int j = 0; frame->gemm && j < columns; j += PANEL) {
         const int n = MIN(PANEL, columns - j);
@@ -136,6 +136,6 @@ static void write_window(const Frame *frame, Scalar *M, const Scalar *copy, cons
                          const Scalar *U) {
     const int w = frame->order, start = frame->start;
     copy_block(w, w, copy, frame->copy_ld, &AT(M, frame->ld, start, start), frame->ld);
-    transform_rows(frame, M, Q);
+    transform_rows(frame, M, start + w, Q);
     transform_columns(frame, M, start, U);
 }

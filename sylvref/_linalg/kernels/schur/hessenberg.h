@@ -128,8 +128,9 @@ static void reflect_top_rows(Panel *panel, int count, Gemm gemm) {
     multiply(gemm, rows, panel->m, count, -1, (Operand){Y, ld, 'N'}, (Operand){panel->R, 2 * ld, 'C'}, 1, top, n);
 }
 
-/* `tau` has room for n - 1 numbers. */
-static int hessenberg(int n, void *A, void *tau, Gemm gemm) {
+/* Reduces the columns start .. end - 1, where end < n. Those before them must be reduced already.
+   `tau` has room for n - 1 numbers. */
+static int hessenberg(int n, void *A, void *tau, int start, int end, Gemm gemm) {
     const int ld = n + (24 - n % 16); /* whole cache lines, and not a power of two */
     const size_t bytes = 2 * (size_t)REFLECTORS * ld * sizeof(Scalar);
     Workspace space;
@@ -137,8 +138,8 @@ static int hessenberg(int n, void *A, void *tau, Gemm gemm) {
     Panel panel = {.n = n, .ld = ld, .A = A, .tau = tau};
     panel.L = take(&space, bytes);
     panel.R = take(&space, bytes);
-    for (int first = 0; first < n - 1; first += REFLECTORS) {
-        const int m = n - first - 1, count = MIN(REFLECTORS, m);
+    for (int first = start; first < end; first += REFLECTORS) {
+        const int m = n - first - 1, count = MIN(REFLECTORS, end - first);
         panel.first = first, panel.m = m;
         for (int j = 0; j < count; j++) reduce_panel_column(&panel, j);
         multiply(gemm, m, m + 1 - count, 2 * count, -1, (Operand){panel.L, ld, 'N'},

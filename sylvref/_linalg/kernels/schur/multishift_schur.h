@@ -14,6 +14,7 @@ typedef struct {
     Bulge bulge[MAX_BULGES];
     int bulges;
     const Recorder *recorder; /* if not NULL, it takes the place of whole.Z */
+    int hands_over;           /* whether it also takes columns to the right of the active block */
 } Multishift;
 
 static Similarity *open_window(Multishift *work, int start, int order) {
@@ -28,7 +29,7 @@ static int close_window(const Multishift *work) {
     const Recorder *recorder = work->recorder;
     const Scalar *U = work->window.Z;
     write_window(frame, work->whole.H, work->window.H, U, U);
-    if (recorder) return recorder->record(recorder->context, frame->start, frame->order, U, frame->copy_ld);
+    if (recorder) return recorder->record(recorder->context, frame->start, frame->order, frame->n, U, frame->copy_ld);
     transform_columns(frame, work->whole.Z, frame->n, U);
     return SUCCESS;
 }
@@ -159,6 +160,8 @@ static int iterate_multishift(Multishift *work) {
         /* A round counts as three of the sweeps of `small_schur`. */
         int top = find_top(S, bottom, 3 * stalled), order = bottom - top + 1, deflated = 0;
         if (top != previous_top) stalled = 0, previous_top = top;
+        /* Keeping a third of the finished columns gives both threads about the same work. */
+        if (work->hands_over) work->frame.n = bottom + 1 + (S->n - bottom - 1) / 3;
         if (order <= SMALL_ORDER) {
             status = finish_block(work, top, order);
             bottom = top - 1, stalled = 0;
@@ -177,13 +180,13 @@ static int iterate_multishift(Multishift *work) {
     return status;
 }
 
-static int multishift_schur(const Similarity *S, const Recorder *recorder, Gemm gemm) {
+static int multishift_schur(const Similarity *S, const Recorder *recorder, int hands_over, Gemm gemm) {
     const int room = MAX(SMALL_ORDER, chain_window(bulges_for(S->n)));
     Workspace space;
     const Frame frame = open_frame(&space, S->n, S->ld, room, 2, gemm);
     if (!frame.buffer) return OUT_OF_MEMORY;
     const Similarity window = {0, frame.copy_ld, frame_copy(&frame, 0), frame_copy(&frame, 1), S->norm};
-    Multishift work = {.whole = *S, .window = window, .frame = frame, .recorder = recorder};
+    Multishift work = {.whole = *S, .window = window, .frame = frame, .recorder = recorder, .hands_over = hands_over};
     const int status = iterate_multishift(&work);
     close_workspace(&space);
     return status;
@@ -204,7 +207,9 @@ static int scaled_schur(int n, Scalar *H, Scalar *Z, const Recorder *recorder, G
     const Similarity S = {n, n, H, Z, ldexp(largest, exponent)};
     scale_by_power_of_two(n, H, exponent);
     if (!recorder) reduce_to_hessenberg(&S, n);
-    const int status = n <= SMALL_ORDER && !recorder ? small_schur(&S) : multishift_schur(&S, recorder, gemm);
+    /* A matrix that must be scaled back keeps all its columns. */
+    const int status = n <= SMALL_ORDER && !recorder ? small_schur(&S)
+                                                     : multishift_schur(&S, recorder, recorder && !exponent, gemm);
     scale_by_power_of_two(n, H, -exponent);
     return status;
 }
@@ -220,11 +225,14 @@ static int recorded_schur(int n, void *H, const Recorder *recorder, Gemm gemm) {
     return scaled_schur(n, H, NULL, recorder, gemm);
 }
 
-static int apply_recorded(int n, void *Z, int start, int order, const void *U, Gemm gemm) {
-    const size_t bytes = (size_t)(gemm ? PANEL : TILE_ROWS) * order * sizeof(Scalar);
+static int apply_recorded(int n, void *H, void *Z, int start, int order, int finished, const void *U,
+                          Gemm gemm) {
+    const size_t bytes = (size_t)(gemm ? PANEL : ROW_PANEL + order + TILE_ROWS) * order * sizeof(Scalar);
     Workspace space;
     if (!open_workspace(&space, bytes)) return OUT_OF_MEMORY;
-    transform_columns(&(Frame){n, n, start, order, order, order, take(&space, bytes), gemm}, Z, n, U);
+    const Frame frame = {n, n, start, order, order, order, take(&space, bytes), gemm};
+    transform_columns(&frame, Z, n, U);
+    transform_rows(&frame, H, finished, U);
     close_workspace(&space);
     return SUCCESS;
 }
