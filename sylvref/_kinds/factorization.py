@@ -71,8 +71,13 @@ class Factorization(Generic[Solution]):
         """
         if self._structure.is_empty:
             return "no work, since the equation is empty"
-        latest = list(self._by_type.values()) or [self._verified(self._structure.dtype)]
-        return latest[-1].route
+        if self._by_type:
+            return list(self._by_type.values())[-1].route
+        structure = self._structure
+        if self._compiled(structure.dtype) is None:
+            return self._verified(structure.dtype).route
+        # The compiled path has no words, and makes the decompositions of "schur".
+        return Verified(structure, structure.dtype, "schur").route
 
     def solve(self, rhs: MatrixLike) -> Solution:
         """Solve for one more right-hand side, with all the checks of `Equation.solve`.

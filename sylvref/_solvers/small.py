@@ -18,11 +18,12 @@ from .._linalg.threads import allowed_threads
 from .checks.answers import DOUBTFUL_ERROR, LOST_SHARE
 from .checks.refinement import ENTRY_SLACK, REFINE_ABOVE
 from .checks.singularity import MISS_RATE, ROUNDING
-from .select import QUOTIENT_FROM
 from .stages import is_recording
 
 # Up to this order, the general path's blocking and second thread do not make up for its overhead.
 LARGEST_ORDER = 160
+# Nor, up to this order, does its replacing QZ by the Schur form of a quotient.
+LARGEST_PENCIL = 63
 # A stack is cut into pieces of about this many multiplications, so that threads share it evenly
 # and Ctrl-C is heard between them.
 _PIECE = 300_000
@@ -43,7 +44,7 @@ METHODS = ("auto", "schur")
 
 
 def _by_qz(form: int) -> Path:
-    return Path(form, QUOTIENT_FROM - 1, _THRESHOLDS)
+    return Path(form, LARGEST_PENCIL, _THRESHOLDS)
 
 
 # By form, by whether f transposes and conjugates, by the sign of the last term, and by the number

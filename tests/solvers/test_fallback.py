@@ -1,14 +1,19 @@
 """When "auto" keeps a cheap decomposition whose error bound is too weak, and when it must not."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 import sylvref as sr
-from sylvref._solvers.checks import attempts
+from sylvref._solvers.checks import attempts, refinement
+from sylvref._solvers.checks.scaling import as_given
 from sylvref._solvers.parts.operator import Operator
+from sylvref._solvers.parts.solver import Solver
 from sylvref._solvers.select import factor
 
 from .judge import (
+    GENERALIZED,
     GENERALIZED_STARS,
     HERMITIANS,
     PROMISE,
@@ -16,9 +21,11 @@ from .judge import (
     STARS,
     Form,
     Problem,
+    blocks,
     blockwise,
     distance,
     each_form,
+    noise,
     random_problem,
     with_singular_values,
 )
@@ -98,3 +105,42 @@ def test_auto_is_as_accurate_as_schur(form, dtype):
         ratios.append(distance(auto, planted) / distance(schur, planted))
     assert np.median(ratios) <= 2
     assert max(ratios) <= 10
+
+
+@each_form([*ROUTES, *HERMITIANS])
+def test_a_sketch_is_the_image_times_its_columns(form):
+    problem = random_problem(form, 5, 3, complex)
+    operator, X = (
+        Operator.of(problem.equation()._structure, complex),
+        problem.random_unknown(complex),
+    )
+    images = blocks(problem.lhs(X))
+    V = noise(np.random.default_rng(0), (images[0].shape[1], 2), complex)
+    found = operator.image_times(blocks(X), V)
+    assert distance(tuple(found), tuple(M @ V for M in images)) < 1e-14
+
+
+@pytest.mark.parametrize("harm", [0, 1e-10])
+def test_a_sketch_confirms_the_last_correction_unless_that_does_harm(harm):
+    class Harmful(Solver):
+        """Its first correction is tiny, but wrong in one entry."""
+
+        def solve(self, rhs):
+            (X,) = inner.solve(rhs)
+            solves.append(X)
+            X[3, 5] += harm * (len(solves) == 2)
+            return (X,)
+
+        def adjoint(self):
+            raise NotImplementedError
+
+    problem = random_problem(GENERALIZED, 100, 96)
+    rhs = np.asfortranarray(problem.lhs(problem.random_unknown()))
+    balanced = as_given(problem.equation()._structure, rhs.dtype)
+    inner, solver, solves = factor(balanced.operator, "auto"), Harmful(), []
+    solver.error = inner.error
+    with patch.object(refinement, "measure", wraps=refinement.measure) as measure:
+        (X,) = refinement.refined(balanced, solver, (rhs,)).X
+    assert (measure.call_count > 1) == bool(harm)
+    assert len(solves) == 2 + bool(harm)
+    assert problem.ratio(X, rhs) < 1

@@ -79,7 +79,7 @@ def test_both_paths_agree_on_every_family(kind, monkeypatch):
 @each_form(SERVED)
 def test_ordinary_equations_never_leave_it(form, dtype):
     span = 1e12 if np.finfo(dtype).bits == 64 else 1e3
-    for seed, (m, n) in enumerate([(1, 1), (2, 3), (7, 4), (20, 23)]):
+    for seed, (m, n) in enumerate([(1, 1), (2, 3), (7, 4), (20, 23), (small.LARGEST_PENCIL, 45)]):
         for pattern in ("full", "triangular", "cascade"):
             problem = random_problem(form, m, n, dtype, seed).map(PATTERNS[pattern])
             X = problem.random_unknown(dtype)
@@ -154,6 +154,12 @@ def test_a_coefficient_is_copied_from_any_layout(shape, dtype):
             assert frozen_copy(M.T) is None
         parts[place] = np.finfo(dtype).max
         assert frozen_copy(M) is not None
+
+
+def test_the_route_names_the_decompositions_that_were_made():
+    for n, is_quotient in (small.LARGEST_PENCIL, False), (small.LARGEST_PENCIL + 1, True):
+        route = random_problem(GENERALIZED, n).equation().factor().route
+        assert ("quotient" in route) == is_quotient
 
 
 def stack_for(solve, count, n, dtype=float):

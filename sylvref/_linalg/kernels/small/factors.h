@@ -35,15 +35,17 @@ typedef struct {
     Scalar *unused;          /* the part of this structure's memory that is not in use yet */
 } Factors;
 
-/* The numbers in one set of coefficients: a matrix on each side of X, or a pencil. */
+/* The numbers in one set of coefficients: a matrix on each side of X, or a pencil on each. */
 static size_t set_size(int form, int m, int n) {
-    int is_pencil = form != STANDARD && form != LYAPUNOV && form != STEIN;
-    return (1 + is_pencil) * ((size_t)m * m + (size_t)n * n);
+    int two_pencils = form == PENCIL || form == COUPLED || form == LYAPUNOV_E || form == STEIN_E;
+    return (1 + two_pencils) * ((size_t)m * m + (size_t)n * n);
 }
 
-/* The coefficients, their triangular forms and the bases; and the exponents. */
+/* The coefficients, their triangular forms and the bases, of which a ★ equation has three; and the
+   exponents. */
 static size_t factor_bytes(int form, int m, int n) {
-    return sizeof(Factors) + (3 * set_size(form, m, n) + 6 * (m + n)) * sizeof(Scalar);
+    const int spare = form == STAR_T || form == STAR_H;
+    return sizeof(Factors) + (3 * set_size(form, m, n) + spare * n * n + 6 * (m + n)) * sizeof(Scalar);
 }
 
 static Scalar *new_square(Factors *f, int order) {
