@@ -6,6 +6,7 @@ interrupted run resumes from the files it left, and no result needs to stay in m
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import json
 import multiprocessing
@@ -188,6 +189,8 @@ def _start_worker() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=follow_parent, daemon=True).start()
+    declared()
+    gc.freeze()  # so that no collection walks through the modules and the claims again
 
 
 @contextmanager

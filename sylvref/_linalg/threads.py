@@ -8,6 +8,7 @@ taken to leave BLAS alone. In any other case the two computations run in turn.
 """
 
 import os
+import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -23,11 +24,16 @@ _limits: list[Any] = []
 
 @cache
 def _libraries() -> list[Any]:
-    """A threadpoolctl controller for each BLAS in the process."""
+    """A threadpoolctl controller for the BLAS in SciPy's wheel, or else for each in the process.
+
+    Setting the count of another would start its threads in a forked child, where they then spin.
+    """
     from threadpoolctl import ThreadpoolController
 
     blas = ThreadpoolController().select(user_api="blas")
-    return [blas.select(filepath=library.filepath) for library in blas.lib_controllers]
+    files = [library.filepath for library in blas.lib_controllers]
+    bundled = [file for file in files if re.search(r"scipy(\.libs|/\.dylibs)[/\\]", file)]
+    return [blas.select(filepath=file) for file in bundled or files]
 
 
 def _thread_counts() -> list[int]:

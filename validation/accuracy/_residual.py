@@ -66,18 +66,20 @@ def _shifted(M: Array, exponent: int) -> Array:
 
 
 def _magnitude(M: Array) -> int:
-    return math.frexp(max(abs(M.real).max(initial=0), abs(M.imag).max(initial=0)))[1]
+    return math.frexp(np.maximum.reduce(abs(M.ravel().view(float)), initial=0))[1]
 
 
 def _widen(M: Array) -> _Wide:
-    M = M.astype(complex if np.iscomplexobj(M) else float)
-    return _Wide(_shifted(M, -_magnitude(M)), np.zeros_like(M), _magnitude(M))
+    M = M.astype(complex if np.iscomplexobj(M) else float, order="C")
+    exponent = _magnitude(M)
+    return _Wide(_shifted(M, -exponent), np.zeros(M.shape, M.dtype), exponent)
 
 
 def _split(M: _Wide, bits: int) -> tuple[Array, Array]:
     """M rounded to `bits` bits below its largest entry, and the rest."""
     shift = bits - _magnitude(M.high)
-    leading = _shifted(np.round(_shifted(M.high, shift)), -shift)
+    parts = np.ascontiguousarray(M.high).view(float)
+    leading = np.ldexp(np.rint(np.ldexp(parts, shift)), -shift).view(M.high.dtype)
     return leading, (M.high - leading) + M.low
 
 
