@@ -28,6 +28,8 @@ enum { LEFT_ALONE, BALANCED, BALANCING_OUT_OF_MEMORY };
 static const double WELL_SCALED = 4;
 /* An entry this many bits below the fit starts to lose its weight. */
 static const double NOISE_DEPTH = 4;
+/* A fit whose exponents move by no more than this many bits has converged. */
+static const double STILL = 1.0 / 128;
 /* The weight with which least squares asks the terms to be of one size. It decides only where the
    entries leave that open, as those of a nilpotent matrix do. */
 static const double TIE_WEIGHT = 1e-3;
@@ -240,6 +242,18 @@ static double discount_noise(const Graph *g, const double *x) {
     return misfit;
 }
 
+/* Fits again with those weights, and again, until the exponents stand still. */
+static void fit_without_noise(const Graph *g, double *x) {
+    double *before = g->work + 4 * (g->nodes + g->count), move = INFINITY;
+    for (int round = 0; round < NOISE_ROUNDS && move > STILL; round++) {
+        memcpy(before, x, g->nodes * sizeof(double));
+        least_squares(g, NOISE_STEPS, x);
+        discount_noise(g, x);
+        move = 0;
+        for (int i = 0; i < g->nodes; i++) move = larger(move, fabs(x[i] - before[i]));
+    }
+}
+
 static int fits_in(const Graph *g, const double *d, double widest) {
     for (int k = 0; k < g->count; k++)
         for (int end = 0; end < 2; end++) {
@@ -269,11 +283,7 @@ static int balance(const Coefficient *coefficients, int count, int nodes, int mo
         status = list_edges(&g) ? BALANCED : BALANCING_OUT_OF_MEMORY;
     if (status == BALANCED) {
         least_squares(&g, 2 * (int)n + 20, d);
-        int noisy = mode == WITHOUT_NOISE && discount_noise(&g, d) > NOISE_DEPTH;
-        for (int round = 0; noisy && round < NOISE_ROUNDS; round++) {
-            least_squares(&g, NOISE_STEPS, d);
-            discount_noise(&g, d);
-        }
+        if (mode == WITHOUT_NOISE && discount_noise(&g, d) > NOISE_DEPTH) fit_without_noise(&g, d);
         even_out(&g, d);
         /* Along a chain of weak couplings the exponents can grow so far apart that X, which gets
            them on both sides, would outgrow the range of the type. */
