@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._linalg.dense import exponent, multiply, scaled, star
-from ..._linalg.kernels._bindings import block_triangular_order
+from ..._linalg.kernels import _bindings
 from ..._linalg.pencils import qz
 from ..._linalg.schur import schur
 from .stability import is_singular, singular_descriptor
@@ -70,7 +70,7 @@ def find_cascade(system: System) -> Cascade:
     pattern = A != 0 if E is None else np.logical_or(A, E)[equations]
     if np.count_nonzero(pattern) > n * (n - 1) + 1:  # two blocks need at least n - 1 zeros
         return Cascade(equations, natural, [0, n])
-    states, largest_block = block_triangular_order(pattern.astype(np.float32, order="F"))
+    states, largest_block = _bindings.block_triangular_order(pattern.astype(np.float32, order="F"))
     if largest_block == n:
         return Cascade(equations, natural, [0, n])
     # A block ends where no column so far has an entry further down.
@@ -90,6 +90,9 @@ def decompose(system: System, cascade: Cascade) -> SchurForm:
     Z = np.zeros_like(S)
     Q = Z if T is None else np.zeros_like(S)
     Z[states, np.arange(len(S))] = Q[equations, np.arange(len(S))] = 1
+    if T is None and _is_modal(S, edges):
+        _bindings.schur(S, Z)
+        return SchurForm(S, None, Z, Z)
     for start, end in pairwise(edges):
         if end - start == 1:
             continue
@@ -102,6 +105,16 @@ def decompose(system: System, cascade: Cascade) -> SchurForm:
                 M[block, end:] = multiply(form.Q, M[block, end:], b"CN")
                 M[:start, block] = multiply(M[:start, block], form.Z)
     return SchurForm(S, T, Q, Z)
+
+
+def _is_modal(S: Array, edges: list[int]) -> bool:
+    """Whether one call of the kernel treats each block as if it stood alone.
+
+    A block of order 2 needs no iteration, and entries in this range need no scaling.
+    """
+    sizes = abs(S[S != 0])
+    in_range = sizes.min(initial=1) > 2.0**-200 and sizes.max(initial=1) < 2.0**200
+    return bool(in_range and np.diff(edges).max() <= 2)
 
 
 def made_complex(form: SchurForm, discrete: bool) -> SchurForm:
