@@ -103,7 +103,7 @@ def hermitian_structure(kind: str, given: dict[str, Array]) -> Structure:
     coefficients = given.copy()
     for name, M in zip(adjoint_names, given.values(), strict=True):
         coefficients[name] = adjoint = M.conj().T
-        adjoint.setflags(False)
+        adjoint.setflags(write=False)
     shapes = (M.shape,)
     return Structure(kind, coefficients, terms, shapes, shapes, ("C",), form)
 

@@ -229,6 +229,19 @@ def test_a_zero_eigenvalue_is_never_passed_in_silence(n):
         sr.Lyapunov(A).gramian_factor(np.eye(n)[0] - np.eye(n)[1])
 
 
+@pytest.mark.parametrize("dtype", "dD")
+@pytest.mark.parametrize("decades", [2, 12, 80])
+def test_a_modal_system_keeps_the_digits_of_every_mode(decades, dtype):
+    rng, speeds = np.random.default_rng(0), np.logspace(-decades, decades, 3)
+    shapes = [[-0.01, 1], [-1, -0.01]], [[-3, 1], [2, -1]], [[0, 1], [-1, -0.5]]
+    modes = [speed * np.array(shape, dtype) for speed, shape in zip(speeds, shapes, strict=True)]
+    order = rng.permutation(7)
+    A = scipy.linalg.block_diag(*modes, -1)[np.ix_(order, order)] * (1 + 1e-3j * (dtype == "D"))
+    A, B = A if dtype == "D" else A.real, rng.integers(1, 9, (7, 2)) * 1.0
+    X = rounded(sr.oracle.solve(sr.Lyapunov(A), -B @ B.T))
+    assert entry_error(sr.Lyapunov(A).gramian_factor(B), X) < 1e-13
+
+
 def test_slow_modes_that_are_known_exactly_raise_no_alarm():
     a = 1 - 2.0**-42
     L = sr.Stein(np.diag([a, a])).gramian_factor([1, 1])

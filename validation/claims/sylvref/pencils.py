@@ -42,7 +42,8 @@ def _sweeps() -> list[Family]:
         sweep(f"{kind}-{label}", kind, _pairs(kind), sizes, counts, chunk=1)
         for kind in constant_kinds()
         for label, sizes, counts in (
-            ("small", (30, 12, 66), (1, 1, 12)),
+            ("small", (30, 12, 48), (1, 1, 12)),
+            ("medium", (66,), (0, 1, 4)),  # the first orders at which every kind takes a quotient
             ("large", (100, 200), (0, 0, 2)),
         )
         if _pairs(kind)
