@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nox
@@ -21,14 +22,20 @@ _PASSED, _FOUND_FAULTS, _NOT_INSTALLED = 0, 1, 2
 
 
 def score_scipy_and_us(session: nox.Session) -> None:
-    scipy = _command(f"{_ADAPTERS}:scipy_sylvester", "sylvester")
-    shared.module(session, *scipy, success_codes=(_PASSED, _FOUND_FAULTS))
-    shared.module(session, *_command("sylvref:solve_sylvester", "sylvester"))
+    """Each scorecard uses one core, so they run side by side where a results folder has a lock."""
+    solvers = {f"{_ADAPTERS}:scipy_sylvester": "sylvester", "sylvref:solve_sylvester": "sylvester"}
     for kind in ("lyapunov", "stein"):
-        for solver, codes in (("scipy", (_PASSED, _FOUND_FAULTS)), ("sylvref", (_PASSED,))):
-            command = _command(f"{_ADAPTERS}:{solver}_{kind}", kind)
-            # The quick profile already holds all the models in physical units.
-            shared.module(session, *command, "--profile", "quick", success_codes=codes)
+        solvers |= {f"{_ADAPTERS}:{library}_{kind}": kind for library in ("scipy", "sylvref")}
+
+    def score(solver: str, kind: str) -> str:
+        # The quick profile already holds all the models in physical units.
+        profile = () if kind == "sylvester" else ("--profile", "quick")
+        codes = (_PASSED, _FOUND_FAULTS) if ":scipy_" in solver else (_PASSED,)
+        return shared.output(session, *_command(solver, kind), *profile, success_codes=codes)
+
+    with ThreadPoolExecutor(1 if os.name == "nt" else os.cpu_count()) as pool:
+        for printed in pool.map(score, solvers, solvers.values()):
+            print(printed, end="", flush=True)
 
 
 def score_peers(session: nox.Session) -> None:

@@ -44,6 +44,12 @@ def module(session: nox.Session, *arguments: str, success_codes: Sequence[int] =
     tool(session, "python", "-m", *arguments, success_codes=success_codes)
 
 
+def output(session: nox.Session, *arguments: str, success_codes: Sequence[int] = (0,)) -> str:
+    """What ``python -m`` prints. Threads may call this once `module` has run."""
+    command = (_program("python"), "-m", *arguments)
+    return str(session.run(*command, success_codes=success_codes, silent=True) or "")
+
+
 def add(session: nox.Session, *groups: str) -> None:
     """Install dependency groups into the shared environment."""
     requirements = [requirement for name in groups for requirement in group(name)]

@@ -59,7 +59,7 @@ PROFILES = {
             "hessenberg-schur": (4, 126),
         },
         kronecker_sizes=(4, 8, 16, 24, 32),
-        asymptotic_sizes=(500, 708, 1000, 1414),
+        asymptotic_sizes=(500, 708, 1000, 1414, 2000),
         asymptotic_kronecker_sizes=(40, 50, 64, 80),
         memory_sizes=(32, 64, 126),
         polynomial_sizes=(2, 4, 6),

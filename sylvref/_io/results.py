@@ -16,7 +16,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .atomic import atomic_write, write_text
+from .atomic import atomic_write, locked, write_text
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -151,12 +151,13 @@ class Results:
 
     def _save(self, tables: list[str], **state: Any) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        manifest = read_manifest(self.folder)
         tables = sorted(set(tables))
         contents = {table: self._contents[table] for table in tables if table in self._contents}
         section = {**self._entry, **state, "tables": tables, "contents": contents}
-        manifest["sections"][self.section] = section
-        write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+        with locked(self.folder):  # another command may be saving its own section
+            manifest = read_manifest(self.folder)
+            manifest["sections"][self.section] = section
+            write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
 def environment() -> dict[str, Any]:

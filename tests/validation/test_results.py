@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -122,3 +124,18 @@ def test_a_released_folder_is_sound_until_its_ledger_is_cut(tmp_path):
     (sentence,) = damaged_tables(folder)
     assert sentence.startswith("claims.csv has ")
     assert "of the 1,213 cases" in sentence
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="folders have no lock there")
+def test_commands_that_share_a_folder_keep_each_others_sections(tmp_path):
+    def run(name):
+        results = Results(tmp_path, name)
+        for k in range(8):
+            results.write_table(f"{name}-{k}", [{"k": k}])
+        results.finish()
+
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(run, "abcdef"))
+    sections = read_manifest(tmp_path)["sections"]
+    assert {name: len(s["tables"]) for name, s in sections.items()} == dict.fromkeys("abcdef", 8)
+    assert all(section["complete"] for section in sections.values())
