@@ -6,7 +6,7 @@ A claim is declared by decorating its prediction::
     def lemma_2_1(case: Case) -> bool: ...
 
 The status is never declared. It comes from the run, and is compared with ``expect``.
-docs/validation.md says how to add a claim.
+docs/architecture.md says how to add a claim.
 """
 
 from __future__ import annotations
