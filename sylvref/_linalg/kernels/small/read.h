@@ -84,7 +84,8 @@ static int balance_lines(Factors *f, int form) {
     if (f->hermitian || f->starred) nodes = q, q = p, v = f->starred ? p : u;
     Coefficient graph[4];
     EACH_TERM {
-        int side = t == 1 || t == 2 ? -1 : 1, power = coupled ? -1 : two_sided, mirror = form == LYAPUNOV_E ? 1 - t : t;
+        int side = t == 1 || t == 2 ? -1 : 1, mirror = form == LYAPUNOV_E ? 1 - t : t;
+        const int power = coupled ? -1 : two_sided;
         if (f->hermitian) side = form == LYAPUNOV || form == LYAPUNOV_E ? 0 : 2 * side;
         if (f->terms.left[t]) {
             graph[count] = (Coefficient){view(f->terms.left[t], m, m), p, u, 0,
@@ -173,10 +174,13 @@ static int read_and_balance(const SmallEquation *equation, Factors *f) {
     Scalar **left = f->terms.left, **right = f->terms.right;
     if (form == COUPLED) {
         if (!bring_pair_near_one(f)) return FORMS;
-    } else if (form == PENCIL)
+    } else if (form == PENCIL) {
         f->shift = bring_near_one(left[0], m, left[1], m) + bring_near_one(right[0], n, right[1], n);
-    else if (left[1]) f->shift = 2 * bring_near_one(left[0], m, left[1], m);
-    else if (form != STEIN) f->shift = bring_near_one(left[0], m, right[1], n);
+    } else if (left[1]) {
+        f->shift = 2 * bring_near_one(left[0], m, left[1], m);
+    } else if (form != STEIN) {
+        f->shift = bring_near_one(left[0], m, right[1], n);
+    }
     EACH_TERM f->sizes[t] = times_power(f->sizes[t], f->shift);
     for (int t = 0; t < 2 && f->hermitian; t++)
         right[t] = new_copy(f, n, left[f->negated ? t : 1 - t], ADJOINT);
