@@ -29,6 +29,8 @@ class Profile:
     stage_size: int
     # asv's triple: the fewest samples, the most, and the seconds after which the fewest will do.
     repeat: tuple[int, int, float]
+    # Asymptotic sizes that are not run, but stay in the grid for the sake of their history.
+    retired_sizes: tuple[int, ...] = ()
 
     def skips(self, solver: str, n: int) -> bool:
         smallest, largest = self.limits.get(solver.partition("/")[2], (n, n))
@@ -68,6 +70,7 @@ PROFILES = {
         kronecker_flop_sizes=(4, 6, 8, 10, 16),
         stage_size=250,
         repeat=(3, 7, 0.01),
+        retired_sizes=(80, 1414),
     ),
     # For comparing two commits: few points, and enough samples for asv's significance test.
     "regressions": Profile(

@@ -43,6 +43,10 @@ def _skipped(solvers: list[str], sizes: tuple[int, ...]) -> list[tuple[str, int]
     return [point for point in product(solvers, sizes) if _PROFILE.skips(*point)]
 
 
+def _retired(solvers: tuple[str, ...], sizes: tuple[int, ...]) -> list[tuple[str, int]]:
+    return [(solver, n) for solver, n in product(solvers, sizes) if n in _PROFILE.retired_sizes]
+
+
 class _Benchmark:
     version = "1"
     param_names = ("solver", "n")
@@ -104,10 +108,12 @@ class _Asymptotic(_Time):
 
 class AsymptoticCubic(_Asymptotic):
     params = (("star/schur",), _PROFILE.asymptotic_sizes)
+    skip_params = _retired(*params)
 
 
 class AsymptoticKronecker(_Asymptotic):
     params = (("star/kronecker",), _PROFILE.asymptotic_kronecker_sizes)
+    skip_params = _retired(*params)
 
 
 class CubicMemory(_Memory):
