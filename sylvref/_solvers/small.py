@@ -20,10 +20,9 @@ from .checks.refinement import ENTRY_SLACK, REFINE_ABOVE
 from .checks.singularity import MISS_RATE, ROUNDING
 from .stages import is_recording
 
-# Up to this order, the general path's blocking and second thread do not make up for its overhead.
-LARGEST_ORDER = 160
-# Nor, up to this order, does its replacing QZ by the Schur form of a quotient.
-LARGEST_PENCIL = 63
+# Up to these orders, what the general path gains does not make up for its overhead: by BLAS's
+# threads, by decomposing A and B side by side, and by taking a quotient in place of QZ.
+LARGEST_ORDER, LARGEST_SYLVESTER, LARGEST_PENCIL = 224, 160, 63
 # A stack is cut into pieces of about this many multiplications, so that threads share it evenly
 # and Ctrl-C is heard between them.
 _PIECE = 300_000
@@ -36,10 +35,9 @@ _THRESHOLDS = {
     "doubtful": DOUBTFUL_ERROR,
     "lost_share": LOST_SHARE,
 }
-SYLVESTER, LYAPUNOV, STEIN = (
-    Path(form, LARGEST_ORDER, _THRESHOLDS)
-    for form in (_small.STANDARD, _small.LYAPUNOV, _small.STEIN)
-)
+SYLVESTER = Path(_small.STANDARD, LARGEST_SYLVESTER, _THRESHOLDS)
+LYAPUNOV = Path(_small.LYAPUNOV, LARGEST_ORDER, _THRESHOLDS)
+STEIN = Path(_small.STEIN, LARGEST_ORDER, _THRESHOLDS)
 METHODS = ("auto", "schur")
 
 

@@ -156,6 +156,15 @@ def test_a_coefficient_is_copied_from_any_layout(shape, dtype):
         assert frozen_copy(M) is not None
 
 
+@pytest.mark.usefixtures("no_general_path")
+@each_form([form for form in HERMITIANS if not form.descriptor])
+def test_the_largest_order_is_solved(form):
+    problem = random_problem(form, small.LARGEST_ORDER)
+    X = problem.random_unknown()
+    for expected in X, X + X.T:
+        assert distance(problem.equation().solve(problem.lhs(expected)), expected) < 1e-13
+
+
 def test_the_route_names_the_decompositions_that_were_made():
     for n, is_quotient in (small.LARGEST_PENCIL, False), (small.LARGEST_PENCIL + 1, True):
         route = random_problem(GENERALIZED, n).equation().factor().route
