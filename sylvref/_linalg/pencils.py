@@ -11,7 +11,7 @@ from numpy.linalg import LinAlgError
 
 from .._core.arrays import Array
 from .dense import UNIT_ROUNDOFF, exponent, fixed_noise, multiply, norm, scaled
-from .factorizations import LU, is_scalar, is_upper, qr
+from .factorizations import LU, is_scalar, is_upper, keep_upper, qr
 from .kernels import _bindings
 from .lapack import UNUSED, WORK, available, call, copy
 from .schur import schur
@@ -154,7 +154,12 @@ def _spare(n: int) -> int:
 
 
 def _checked(A: Array, B: Array, form: PencilForm, info: int) -> PencilForm | None:
-    """Reject a form that LAPACK calls converged, but whose error is far beyond rounding."""
+    """Reject a form that LAPACK calls converged, but whose error is far beyond rounding.
+
+    The multishift QZ can leave a rounding error below the diagonal, which would pass for a block.
+    """
+    keep_upper(form.S, subdiagonals=int(A.dtype.kind == "f"))
+    keep_upper(form.T)
     limit = 1000 * len(A) ** 1.5 * UNIT_ROUNDOFF[A.dtype.char]
     return form if not info and _measured_error(A, B, form) < limit else None
 

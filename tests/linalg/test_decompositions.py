@@ -308,6 +308,28 @@ def test_periodic_forms_with_all_factors_awkward(decompose, name, n, dtype):
     assert_periodic_form(*factors, decompose(*factors))
 
 
+@pytest.mark.parametrize("dtype", [np.float64, np.complex128])
+@pytest.mark.parametrize("multiple", [1, 3])
+def test_periodic_bases_do_not_drift_beside_identities(multiple, dtype):
+    n = 60
+    identity = multiple * np.eye(n, dtype=dtype, order="F")
+    form = periodic.periodic_qz(draw("cyclic", n, dtype), *3 * [identity])
+    for U in form[4:8]:
+        assert np.linalg.norm(U.conj().T @ U - np.eye(n)) < 3 * n * np.finfo(dtype).eps
+
+
+def test_lapack_leaves_nothing_below_the_diagonal_of_a_complex_form():
+    rng, shape = np.random.default_rng(467637013), (2, 230, 230)
+    M = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) * (
+        rng.random(shape) < 3 / 230
+    )
+    A, B = (np.array(each, np.complex64, order="F") for each in M)
+    S, T, Q, Z, _ = pencils.qz(A, B)
+    assert_form(A, S, Q, Z)
+    assert_form(B, T, Q, Z)
+    assert not np.tril(S, -1).any() and not np.tril(T, -1).any()
+
+
 @pytest.mark.parametrize("dtype", DTYPES)
 @pytest.mark.parametrize("name", MATRICES)
 @pytest.mark.parametrize("n", [1, 2, 3, 20, 66, 67, 140])  # up to three batches of rotations

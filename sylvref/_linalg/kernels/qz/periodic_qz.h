@@ -15,6 +15,14 @@ typedef struct {
 
 #define ENTRY(k, i, j) AT(cycle->F[k], cycle->ld, i, j)
 
+/* A factor near a multiple of the identity gives vectors whose length is near a power of two. Its
+   rounding is then biased, and the bases would drift from unitary. A Newton step removes the bias. */
+INLINE Rotation restoring_rotation(Wide x, Wide y) {
+    const Rotation G = rotation_for(x, y);
+    const double c = SQUARED(G.c), s = SQUARED(G.s), excess = (MAX(c, s) - 1) + MIN(c, s);
+    return (Rotation){G.c - G.c * (excess / 2), G.s - G.s * (excess / 2)};
+}
+
 /* G has been applied to the rows i and i + 1 of F₀. This applies it to F₁, and restores each
    triangular factor in turn by a rotation that it passes on to the next. The last one reaches the
    columns of F₀, down to row `last`. Rows are rotated only up to column `reach`. Returns the rotation
@@ -25,13 +33,13 @@ INLINE Rotation carry_within_body(const Cycle *cycle, int i, int last, int reach
     for (int k = 1; k < 4; k += 2) {
         rotate_columns(cycle->basis[k], ld, i, n - 1, G);
         rotate_rows(cycle->F[k], ld, i, i, reach, G);
-        G = rotation_for(ENTRY(k, i + 1, i + 1), -ENTRY(k, i + 1, i));
+        G = restoring_rotation(ENTRY(k, i + 1, i + 1), -ENTRY(k, i + 1, i));
         rotate_columns(cycle->F[k], ld, i, i + 1, G);
         ENTRY(k, i + 1, i) = 0;
         rotate_columns(cycle->basis[(k + 1) % 4], ld, i, n - 1, G);
         if (k == 1) {
             rotate_columns(cycle->F[2], ld, i, i + 1, G);
-            second = G = rotation_for(ENTRY(2, i, i), ENTRY(2, i + 1, i));
+            second = G = restoring_rotation(ENTRY(2, i, i), ENTRY(2, i + 1, i));
             rotate_rows(cycle->F[2], ld, i, i, reach, G);
             ENTRY(2, i + 1, i) = 0;
         }
