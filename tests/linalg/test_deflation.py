@@ -67,7 +67,7 @@ def ahues_tisseur():
 def test_companion_matrices_fare_as_with_lapack(order, eigenvalues):
     """Without balancing, the digits of either vary widely with the frequency, so take medians."""
     ours, theirs = [], []
-    for frequency in np.geomspace(100, 1e4, 9):
+    for frequency in np.geomspace(100, 1e4, 161):
         roots = butterworth(order, frequency)
         M = scipy.linalg.companion(np.poly(roots).real)
         ours.append(worst_relative_error(eigenvalues(M), roots))
